@@ -1,0 +1,1 @@
+"""Geography, normals and forcing, brought to the model grid."""

@@ -1,0 +1,29 @@
+"""Radiative forcing by CO2, CH4 and N2O, by the formulas of Myhre et al. (1998)."""
+
+from math import log, sqrt
+
+import numpy as np
+
+from adem import months
+from adem.grid import Grid
+
+# Those of the normals, about 1981-2010.
+NORMAL_CO2, NORMAL_CH4, NORMAL_N2O = 360.0, 1750.0, 312.0
+
+
+def _overlap(ch4: float, n2o: float) -> float:
+    product = ch4 * n2o
+    return 0.47 * log(1 + 2.01e-5 * product**0.75 + 5.31e-15 * ch4 * product**1.52)
+
+
+def mean_forcing(co2_ppm: float, ch4_ppb: float, n2o_ppb: float) -> float:
+    """W m-2 at the top of the atmosphere, relative to the normals."""
+    shared = _overlap(NORMAL_CH4, NORMAL_N2O)
+    methane = 0.036 * (sqrt(ch4_ppb) - sqrt(NORMAL_CH4)) - (_overlap(ch4_ppb, NORMAL_N2O) - shared)
+    nitrous = 0.12 * (sqrt(n2o_ppb) - sqrt(NORMAL_N2O)) - (_overlap(NORMAL_CH4, n2o_ppb) - shared)
+    return 5.35 * log(co2_ppm / NORMAL_CO2) + methane + nitrous
+
+
+def forcing_pattern(grid: Grid, normal_air: np.ndarray) -> np.ndarray:
+    """(month, cell), with a mean of 1: gases trap more where the air emits more."""
+    return normal_air**4 / grid.mean(months.annual_mean(normal_air**4))

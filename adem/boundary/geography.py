@@ -1,0 +1,65 @@
+"""Land, height, vegetation and ice sheets on the model grid."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from adem import resources
+from adem.grid import Grid
+
+
+class Relief(NamedTuple):
+    """What an ice age changes, on the lattice."""
+
+    land: np.ndarray  # share of the cell, ice sheets included
+    height: np.ndarray  # m, of the land part
+    glacier: np.ndarray  # share of the land part
+
+
+@dataclass(frozen=True)
+class Geography:
+    """One value for each cell. Heights are in metres."""
+
+    land: np.ndarray  # share of the cell, ice sheets included
+    glacier: np.ndarray  # share of the land part
+    glacier_height: np.ndarray
+    ground_height: np.ndarray  # of the ice-free land
+    ground_spread: np.ndarray  # standard deviation of that height
+    forest: np.ndarray  # share of the ice-free land
+    bare_albedo: np.ndarray  # of the ice-free land
+
+    @property
+    def height(self) -> np.ndarray:
+        """Of the whole land part."""
+        return self.ground_height + self.glacier * (self.glacier_height - self.ground_height)
+
+
+def built_in(name: str) -> np.ndarray:
+    return resources.built_in(resources.GRIDS / "geography.nc", name)
+
+
+def present_relief() -> Relief:
+    return Relief(*map(built_in, Relief._fields))
+
+
+def on_grid(grid: Grid, relief: Relief) -> Geography:
+    ice, ground = relief.land * relief.glacier, relief.land * (1 - relief.glacier)
+    maps = [relief.height, relief.height**2 + built_in("roughness") ** 2]
+    height, square, forest, albedo = grid.remap(
+        np.stack([*maps, built_in("forest"), built_in("bare_albedo")]), ground
+    )
+    return Geography(
+        land=_without_slivers(grid.remap(relief.land)),
+        glacier=_without_slivers(grid.remap(relief.glacier, relief.land)),
+        glacier_height=grid.remap(relief.height, ice),
+        ground_height=height,
+        ground_spread=np.sqrt(np.maximum(square - height**2, 0)),
+        forest=forest,
+        bare_albedo=albedo,
+    )
+
+
+def _without_slivers(share: np.ndarray) -> np.ndarray:
+    """A share within 1 % of 0 or 1 is not worth a tile of its own."""
+    return np.where(np.abs(share - 0.5) > 0.49, np.round(share), share)

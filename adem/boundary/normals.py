@@ -1,0 +1,44 @@
+"""Monthly normals on the model grid."""
+
+from collections.abc import Mapping
+from functools import cache
+
+import numpy as np
+
+from adem import resources
+from adem.boundary import geography
+from adem.grid import Grid
+
+OF_LAND = {"land_temperature", "snow"}
+OF_SEA = {"sst", "sea_ice", "ice_temperature", "wind_speed", "humidity", "sea_evaporation", "sea_heating"}
+
+
+def built_in(name: str) -> np.ndarray:
+    """A normal on the lattice: (month, lat, lon), or (month, lat) for a zonal mean."""
+    return resources.built_in(resources.FORCING / "normals.nc", name)
+
+
+def on_grid(grid: Grid, name: str, values: np.ndarray) -> np.ndarray:
+    """Remap a normal: one of the land from land alone, and one of the sea from sea."""
+    if values.ndim == 2:
+        return grid.from_zonal(values)
+    land = geography.built_in("land")
+    return grid.remap(values, land if name in OF_LAND else 1 - land if name in OF_SEA else None)
+
+
+@cache
+def _built_in_on_grid(grid: Grid, name: str) -> np.ndarray:
+    return on_grid(grid, name, built_in(name))
+
+
+class Normals:
+    """(month, cell) normals by name. A built-in one is read only if it is asked for."""
+
+    def __init__(self, grid: Grid, replaced: Mapping[str, np.ndarray] | None = None) -> None:
+        self._grid = grid
+        self._replaced = {name: on_grid(grid, name, maps) for name, maps in (replaced or {}).items()}
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        if name in self._replaced:
+            return self._replaced[name]
+        return _built_in_on_grid(self._grid, name)

@@ -1,0 +1,29 @@
+"""The two ways in which functions are handed to numba."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# What an inlined function takes: numbers inside a kernel, arrays from Python.
+Real = Any
+Index = Any  # likewise one index, or a slice
+
+# NumPy's error model drops the test for division by zero, which would stop vectorisation.
+_OPTIONS = {"fastmath": True, "error_model": "numpy"}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a loop on first use, and keep the machine code if any folder can be written."""
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:
+        return numba.njit(**_OPTIONS)(function)
+
+
+def inlined(function: Function) -> Function:
+    """Leave a function as plain Python for arrays, and let kernels inline it for numbers."""
+    return register_jitable(forceinline=True, **_OPTIONS)(function)

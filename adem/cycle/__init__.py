@@ -1,0 +1,1 @@
+"""The month step and the annual cycle, which both physics share."""

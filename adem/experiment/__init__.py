@@ -1,0 +1,1 @@
+"""Settings, and the experiment files that hold them."""

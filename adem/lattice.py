@@ -1,0 +1,110 @@
+"""The 1° lattice of the Northern Hemisphere, on which every gridded input is kept."""
+
+import numpy as np
+
+LAT, LON = np.arange(0.5, 90), np.arange(0.5, 360)
+LON2, LAT2 = np.meshgrid(LON, LAT)
+SHAPE = LAT2.shape
+DEGREE = 111.2  # km
+AREA = DEGREE**2 * np.cos(np.radians(LAT2)) / 1e6  # million km2
+
+
+def unit_vectors(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    phi, lam = np.radians(lat), np.radians(lon)
+    return np.stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], axis=-1)
+
+
+def nearest_known(known: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each point, the flat index of the nearest known point, and its distance in km."""
+    from scipy.spatial import KDTree
+
+    points, known = unit_vectors(LAT2, LON2).reshape(-1, 3), known.ravel()
+    index, chord = np.arange(known.size), np.zeros(known.size)
+    chord[~known], found = KDTree(points[known]).query(points[~known])
+    index[~known] = np.flatnonzero(known)[found]
+    return index.reshape(SHAPE), (chord * np.degrees(DEGREE)).reshape(SHAPE)
+
+
+def fill_gaps(values: np.ndarray) -> np.ndarray:
+    """Give each missing point of each map the nearest value."""
+    maps = values.reshape(-1, *SHAPE)
+    return np.stack([m.ravel()[nearest_known(np.isfinite(m))[0]] for m in maps]).reshape(
+        values.shape
+    )
+
+
+def weighted_mean(total: np.ndarray, weight: np.ndarray) -> np.ndarray:
+    """The ratio of two sums, missing where there is no weight."""
+    missing = np.full(np.broadcast_shapes(total.shape, weight.shape), np.nan)
+    return np.divide(total, weight, out=missing, where=weight > 1e-9)
+
+
+def from_regular(values: np.ndarray, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    """Maps on (..., lat, lon) of any spacing, order and origin, brought to the lattice.
+
+    Finer maps are averaged by area and coarser ones interpolated, from their known points alone.
+    """
+    rows, columns = _axis_weights(lat, LAT, None), _axis_weights(lon, LON, 360.0)
+    rows = rows * np.maximum(np.cos(np.radians(lat)), 1e-6) if _step(lat) < 1 else rows
+    known = np.isfinite(values)
+    total = rows @ np.where(known, values, 0.0) @ columns.T
+    return weighted_mean(total, rows @ known.astype(float) @ columns.T)
+
+
+def _step(axis: np.ndarray) -> float:
+    return float(np.median(np.diff(np.unique(axis))))
+
+
+def _axis_weights(source: np.ndarray, target: np.ndarray, period: float | None) -> np.ndarray:
+    """The weight of each source point (columns) in each target point (rows)."""
+    position = np.round(source % period, 4) % period if period else np.round(source, 4)
+    points, which, repeats = np.unique(position, return_inverse=True, return_counts=True)
+    step = _step(points)
+    ends = (points[-1] - period, points[0] + period) if period else (-np.inf, np.inf)
+    below, above = np.diff(points, prepend=ends[0]), np.diff(points, append=ends[1])
+    # A gap much wider than the spacing is the edge of the data: do not bridge it.
+    below, above = (np.where(gap > 3 * step, step, gap) for gap in (below, above))
+    offset = target[:, None] - points
+    if period:
+        offset = (offset + period / 2) % period - period / 2
+    if step < 1:
+        weights = np.minimum(offset + 0.5, above / 2) - np.maximum(offset - 0.5, -below / 2)
+    else:
+        weights = 1 - np.where(offset > 0, offset / above, -offset / below)
+    return (np.maximum(weights, 0) / repeats)[:, which]
+
+
+def from_scattered(values: np.ndarray, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    """Maps on (..., y, x) with 2-D coordinates, brought to the lattice.
+
+    Each lattice point takes the mean of the known source points within one source mesh
+    (or within its own cell, if that is larger), the nearer ones counting more.
+    """
+    from scipy.spatial import KDTree
+
+    north = np.isfinite(lat + lon) & (lat > -10)
+    if north.sum() < 9:
+        return np.full((*values.shape[:-2], *SHAPE), np.nan)
+    points = unit_vectors(lat, lon)
+    mesh = np.fmax(*(_neighbour_distance(points, axis) for axis in (0, 1)))[north]
+    reach = np.maximum(np.nan_to_num(mesh), np.radians(0.7))
+    count = min(int(np.clip(np.radians(1.5) / np.nanmedian(mesh), 3, 6) ** 2), int(north.sum()))
+    distance, index = KDTree(points[north]).query(unit_vectors(LAT2, LON2), k=count)
+    weights = np.maximum(1 - distance / reach[index], 0)
+    maps = []
+    for source in values.reshape(-1, *lat.shape):
+        near = source[north][index]
+        maps.append(weighted_mean(np.nansum(near * weights, -1), (weights * ~np.isnan(near)).sum(-1)))
+    return np.stack(maps).reshape(*values.shape[:-2], *SHAPE)
+
+
+def _neighbour_distance(points: np.ndarray, axis: int) -> np.ndarray:
+    gaps = np.linalg.norm(np.diff(points, axis=axis), axis=-1)
+    return np.concatenate([gaps, gaps.take([-1], axis=axis)], axis=axis)
+
+
+def neighbourhood(values: np.ndarray) -> np.ndarray:
+    """Each point and its eight neighbours, stacked on a new leading axis."""
+    padded = np.concatenate([values[..., :1, :], values, values[..., -1:, :]], axis=-2)
+    shifts = [(j, i) for j in range(3) for i in (-1, 0, 1)]
+    return np.stack([np.roll(padded[..., j : j + LAT.size, :], i, axis=-1) for j, i in shifts])

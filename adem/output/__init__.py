@@ -1,0 +1,1 @@
+"""From an annual cycle to a Dataset, a file and a summary."""

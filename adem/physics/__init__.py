@@ -1,0 +1,1 @@
+"""Column physics. Nothing here knows of files, xarray, settings or plots."""

@@ -1,0 +1,195 @@
+"""Sets up the paper's normal or abnormal case for the twelve months."""
+
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from adem import months
+from adem.constants import VAPORISATION_HEAT, ZERO_CELSIUS
+from adem.physics import winds
+from adem.physics.adem1982 import constants as c
+from adem.physics.adem1982 import equations, heating_normals
+from adem.physics.adem1982.columns import Month, PaperColumns
+from adem.physics.adem1982.equations import Sky, Tile
+from adem.physics.case import Case, Fields, State
+from adem.schemes import robock1980
+from adem.schemes.catalogue import Weather, zero_isotherm
+from adem.solver.links import Links, build_links, convergence
+
+ALL = slice(None)
+Record = TypeVar("Record", Sky, Tile)
+
+
+class Adem1982:
+    """Every cell has a land tile and a sea tile, weighted by their shares."""
+
+    slow = None  # the 0 °C rule jumps, so extrapolating over years would not help
+
+    def __init__(self, case: Case) -> None:
+        schemes = case.schemes
+        schemes = schemes._replace(
+            snow_cover=schemes.snow_cover or zero_isotherm, ice_cover=schemes.ice_cover or zero_isotherm
+        )
+        self.case = case = replace(case, schemes=schemes)
+        normals, ice = case.normals, case.normals["sea_ice"]
+        self._observed_sea = normals["sst"] + ice * (normals["ice_temperature"] - normals["sst"])
+        self._observed = normals["land_temperature"], self._observed_sea
+        self._surface_wind = winds.surface_wind(case.grid, normals["pressure"])
+        self._white, self._permanent = _two_albedos(case)
+        departure = case.departure
+        self._links = self._transport(departure.normal if departure else None)
+        sky, tiles = self._abnormal(departure.normal) if departure else self._normal()
+        self._months = [
+            Month(
+                month,
+                _of_month(sky, month),
+                (_of_month(tiles[0], month), _of_month(tiles[1], month)),
+                (self._weather(month, sea=False), self._weather(month, sea=True)),
+                self._permanent,
+                self._observed_sea[month - 1],
+                self._moisture_links(month) if departure else None,
+            )
+            for month in range(12)
+        ]
+
+    def start(self) -> State:
+        july = months.JULY
+        air = self.case.normals["air_temperature"][july]
+        return {"air": air, "land": self._observed[0][july], "sea": self._observed_sea[july]}
+
+    def links(self, month: int) -> Links:
+        return self._links[month]
+
+    def columns(self, month: int, before: State) -> PaperColumns:
+        return PaperColumns(self.case, self._months[month], before)
+
+    def _transport(self, normal: Fields | None) -> list[Links]:
+        """Eqs. 4 to 8. The wind anomaly advects T as the wind of -T_N would advect the anomaly."""
+        air = self.case.normals["air_temperature"] - (normal["ta700"] if normal else c.AIR_REFERENCE)
+        wind = self._surface_wind + c.THERMAL_WIND * self.case.grid.to_corners(air)
+        return [build_links(self.case.grid, psi, c.AUSTAUSCH, c.AIR_CAPACITY) for psi in wind]
+
+    def _moisture_links(self, month: int) -> np.ndarray:
+        """d'' and c'' of Eq. 13: warmer air holds more vapour, which the low wind carries off."""
+        capacity = VAPORISATION_HEAT * c.VAPOUR_GROWTH * self.case.normals["vapour"][month]
+        # A huge diffusivity keeps the advection centred; its own links are not used.
+        return build_links(self.case.grid, self._surface_wind[month], 1e12).advection * capacity
+
+    def _weather(self, month: int, sea: bool) -> Weather:
+        case, geography = self.case, self.case.geography
+        forest = geography.forest * (1 - geography.glacier) * (not sea)
+        known = (case.normals["cloud"], case.normals["precipitation"], case.sunlight.noon_zenith)
+        cloud, precipitation, zenith = (field[month] for field in known)
+        return Weather(sea, self._white[sea], forest, cloud, precipitation, zenith, np.empty(0))
+
+    def _sky(self, **abnormal: np.ndarray) -> Sky:
+        sun, zero = self.case.sunlight, np.zeros(self.case.grid.size)
+        clear_share = (1 - c.AIR_ABSORPTION) * (1 - 0.02 / np.maximum(sun.sun_height, 0.05))
+        transmission = np.interp(self.case.grid.lat, [30, 90], [0.45, 0.55])
+        sky = Sky(
+            sun.insolation, sun.insolation * clear_share, transmission, self.case.greenhouse,
+            self.case.normals["cloud"], zero, zero, zero,
+        )  # fmt: skip
+        return sky._replace(**abnormal)
+
+    def _tile(self, sea: bool, **known: Any) -> Tile:
+        geography, zero = self.case.geography, np.zeros(self.case.grid.size)
+        share = 1 - geography.land if sea else geography.land
+        bare = self.case.sunlight.water_albedo if sea else geography.bare_albedo
+        return Tile(share, bare, *[zero] * 9)._replace(**known)
+
+    def _observed_albedo(self, sea: bool) -> np.ndarray:
+        """The larger of this month's and last month's, or white land could never warm in spring."""
+        case, rule = self.case, self.case.schemes.albedo
+        cover = case.normals["sea_ice" if sea else "snow"]
+        cover = np.maximum(cover, np.roll(cover, 1, axis=0))
+        cover = cover + (1 - cover) * (0 if sea else case.geography.glacier)
+        white = self._white[sea]
+        if rule:
+            celsius = self._observed[sea] - ZERO_CELSIUS
+            white = np.stack([rule(celsius[m], self._weather(m, sea)) for m in range(12)])
+        bare = self._tile(sea).bare_albedo
+        return bare + cover * (white - bare)
+
+    def _normal(self) -> tuple[Sky, list[Tile]]:
+        normals, grid, sky = self.case.normals, self.case.grid, self._sky()
+        air, cloud = normals["air_temperature"] - c.AIR_REFERENCE, normals["cloud"]
+        heating = np.stack(
+            [convergence(np.add(*links), grid.neighbours, field) for links, field in zip(self._links, air, strict=True)]
+        )
+        tiles = []
+        for sea in (False, True):
+            surface = self._observed[sea] - c.SURFACE_REFERENCE
+            flux = equations.fluxes(sky, self._tile(sea), ALL, air, surface, cloud, self._observed_albedo(sea))
+            radiation = flux.surface_radiation
+            if sea:
+                evaporation = normals["sea_evaporation"] * (1 - normals["sea_ice"])
+                sensible = heating_normals.sea_sensible(radiation, evaporation, surface)
+            else:
+                evaporation = radiation * heating_normals.evaporated_share(radiation, normals["precipitation"])
+                sensible = radiation - evaporation
+            tiles.append(self._tile(sea, normal_sensible=sensible, normal_evaporation=evaporation))
+            heating += tiles[-1].share * (flux.air_radiation + sensible)
+        condensation = heating_normals.condensation(grid, normals["precipitation"], air, heating)
+        return sky._replace(normal_condensation=condensation), tiles
+
+    def _abnormal(self, normal: Fields) -> tuple[Sky, list[Tile]]:
+        normals, geography = self.case.normals, self.case.geography
+        land, sea = (
+            {
+                "normal_surface": normal["tile_temperature"][:, k] - c.SURFACE_REFERENCE,
+                "normal_radiation": normal["tile_radiation"][:, k],
+                "normal_sensible": normal["tile_sensible"][:, k],
+                "normal_evaporation": normal["tile_evaporation"][:, k],
+            }
+            for k in range(2)
+        )
+        land["uplift_cooling"] = c.LAPSE_RATE * (geography.height - normal["land_height"])
+        land["sensible_per_kelvin"] = np.full(geography.land.size, c.SENSIBLE_PER_WIND * c.LAND_WIND)
+        land["evaporated_share"] = heating_normals.evaporated_share(land["normal_radiation"], normals["precipitation"])
+        sea["sensible_per_kelvin"] = c.SENSIBLE_PER_WIND * normals["wind_speed"]
+        sea["latent_per_kelvin"] = c.LATENT_PER_WIND * normals["wind_speed"] * (1 - normals["sea_ice"])
+        sea["humidity"] = normals["humidity"]
+        tiles = [self._tile(False, **land), self._tile(True, **sea)]
+        sky = self._sky(
+            normal_condensation=normal["condensation"],
+            normal_air=normal["ta700"] - c.AIR_REFERENCE,
+            condensation_per_kelvin=sum(t.share * _evaporation_per_kelvin(t, normals["cloud"]) for t in tiles),
+        )
+        return sky, tiles
+
+
+def _of_month(record: Record, month: int) -> Record:
+    return type(record)(*(np.ascontiguousarray(f[month] if f.ndim == 2 else f) for f in record))
+
+
+def _two_albedos(case: Case) -> tuple[tuple[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]:
+    """For land and sea: the albedo of white ground, and the share that is white even in August."""
+    geography, ice = case.geography, case.normals["sea_ice"]
+    open_snow, wooded, sea_ice = (
+        robock1980.snow_albedo(-7.5, surface) for surface in ("tundra", "mixed forest", "ocean")
+    )
+    january = open_snow + geography.forest * (wooded - open_snow)
+    ground = np.where(case.normals["snow"][months.JANUARY] >= 0.5, january, c.WHITE_ELSEWHERE)
+    land = np.maximum(ground, geography.bare_albedo) + geography.glacier * (open_snow - ground)
+    sea = np.where(ice[months.JANUARY] >= 0.5, sea_ice, c.WHITE_ELSEWHERE)
+    return (land, sea), (geography.glacier, ice[months.AUGUST])
+
+
+def _evaporation_per_kelvin(tile: Tile, cloud: np.ndarray) -> np.ndarray:
+    """b of Eq. 13, from the conservation of water.
+
+    It is the added evaporation over the warming of the air, in a column that has settled after
+    a small gain of sunlight, and in which all of that evaporation condenses.
+    """
+    to_air, to_surface = 0.3, 0.7
+    with_air, with_surface = equations.surface_slopes(tile, ALL)
+    kept = (1 - tile.evaporated_share) * to_surface
+    # Eq. 2, and the sum of Eqs. 1 and 2, in which the exchanges cancel.
+    space_air, space_surface = c.A2 + c.B2, c.A3 + cloud * c.D3 + c.B3
+    determinant = with_air * space_surface - with_surface * space_air
+    air = (with_surface * (to_air + to_surface) - kept * space_surface) / determinant
+    surface = (kept * space_air - with_air * (to_air + to_surface)) / determinant
+    radiation = c.B2 * air + c.B3 * surface + to_surface
+    return (radiation - tile.sensible_per_kelvin * (surface - air)) / air

@@ -1,0 +1,106 @@
+"""The schemes that a run can choose, by the names that the settings use."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from adem import months
+from adem.orbit import Orbit, sun_position
+from adem.schemes import cogley1979, green1980, robock1980, robock1983
+
+SNOWFALL_EVENT = 3.0  # mm of water in a typical fall, which sets the time between falls
+DAILY_WARMEST = 5.0  # K by which a day's highest temperature passes its mean
+
+
+class Weather(NamedTuple):
+    """What a scheme may know of some tiles in one month, besides their temperature."""
+
+    sea: bool
+    white: np.ndarray  # the physics' own albedo of snow or ice
+    forest: np.ndarray
+    cloud: np.ndarray
+    precipitation: np.ndarray  # mm a day
+    noon_zenith: np.ndarray  # degrees
+    recent: np.ndarray  # (month, tile), °C: the last twelve months, the latest first
+
+
+Rule = Callable[[np.ndarray, Weather], np.ndarray]  # of the surface temperature in °C
+
+
+def zero_isotherm(temperature: np.ndarray, weather: Weather) -> np.ndarray:
+    return (temperature <= 0).astype(float)
+
+
+def _earlier(temperature: np.ndarray, weather: Weather, days: int) -> np.ndarray:
+    """The temperature 15 or 45 days ago."""
+    series = [temperature, *weather.recent[:2]]
+    return (series[days // 30] + series[days // 30 + 1]) / 2
+
+
+def robock_cover(temperature: np.ndarray, weather: Weather) -> np.ndarray:
+    area = robock1983.ice_area if weather.sea else robock1983.snow_area
+    lag = robock1983.ICE_LAG if weather.sea else robock1983.SNOW_LAG
+    return area(_earlier(temperature, weather, lag), weather.recent.mean(axis=0))
+
+
+def sellers_cover(temperature: np.ndarray, weather: Weather) -> np.ndarray:
+    area = robock1983.sellers_ice_area if weather.sea else robock1983.sellers_snow_area
+    return area(_earlier(temperature, weather, robock1983.SELLERS_LAG), weather.recent.mean(axis=0))
+
+
+def _among_trees(open_snow: np.ndarray, temperature: np.ndarray, weather: Weather) -> np.ndarray:
+    wooded = robock1980.snow_albedo(temperature, "mixed forest")
+    return open_snow + weather.forest * (wooded - open_snow)
+
+
+def robock_albedo(temperature: np.ndarray, weather: Weather) -> np.ndarray:
+    flat = robock1980.snow_albedo(temperature, "ocean" if weather.sea else "tundra")
+    albedo = _among_trees(flat, temperature, weather)
+    return robock1980.corrected(albedo, weather.cloud, weather.noon_zenith)
+
+
+def sellers_albedo(temperature: np.ndarray, weather: Weather) -> np.ndarray:
+    albedo = robock1983.SELLERS_ICE_ALBEDO if weather.sea else robock1983.SELLERS_SNOW_ALBEDO
+    return np.full_like(temperature, albedo)
+
+
+def green_albedo(temperature: np.ndarray, weather: Weather) -> np.ndarray:
+    interval = np.clip(SNOWFALL_EVENT / np.maximum(weather.precipitation, 1e-3), 1, 30)
+    melting = np.clip((temperature + 2 * DAILY_WARMEST) / (2 * DAILY_WARMEST), 0, 1)
+    return _among_trees(green1980.mean_albedo(interval, weather.cloud, melting), temperature, weather)
+
+
+def _robock_water(latitude: np.ndarray, orbit: Orbit) -> np.ndarray:
+    declination = np.degrees(sun_position(months.MIDDLES, orbit)[0])
+    return robock1980.water_albedo(latitude, declination[:, None])
+
+
+def _cogley_water(albedo: Callable, reflectance: Callable) -> Callable:
+    def water(latitude: np.ndarray, orbit: Orbit) -> np.ndarray:
+        monthly = albedo(latitude, np.arange(1, 13)[:, None], orbit=orbit)
+        return np.nan_to_num(monthly, nan=reflectance(2.5))  # no sun, so no effect
+
+    return water
+
+
+# None leaves the matter to the physics itself.
+COVER: dict[str, Rule | None] = {
+    "budget": None,
+    "zero-isotherm": zero_isotherm,
+    "robock1983": robock_cover,
+    "sellers1973": sellers_cover,
+}
+NEED_RECENT_MONTHS = {robock_cover, sellers_cover}
+SNOW_ALBEDO: dict[str, Rule | None] = {
+    "built-in": None,
+    "robock1980": robock_albedo,
+    "sellers1973": sellers_albedo,
+    "green1980": green_albedo,
+}
+# (latitudes, orbit) -> (month, latitude)
+WATER_ALBEDO: dict[str, Callable[[np.ndarray, Orbit], np.ndarray]] = {
+    "robock1980": _robock_water,
+    "fresnel": _cogley_water(cogley1979.fresnel_albedo, cogley1979.fresnel_reflectance),
+    "grishchenko": _cogley_water(cogley1979.grishchenko_albedo, cogley1979.grishchenko_reflectance),
+}

@@ -1,0 +1,1 @@
+"""Eq. 3: the transport operator and its relaxation."""

@@ -1,0 +1,1 @@
+"""Scores of a result against Robock (1980) and gridded snow cover."""

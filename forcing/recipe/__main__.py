@@ -1,0 +1,28 @@
+"""Rebuild the normals, geography and orbital tables from their pinned packages."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from adem import resources
+from forcing.recipe import geography, maps, normals, orbits, sources
+
+
+def rebuild(root: Path) -> None:
+    today = geography.today(root)
+    glacial = geography.last_glacial_maximum(root)
+    monthly = normals.build(root, land=today["land"][0], height=today["height"][0])
+    maps.write(resources.GRIDS / "geography.nc", "Geography today", today)
+    maps.write(resources.GRIDS / "ice5g-21ka.nc", "ICE-5G at 21 ka", glacial)
+    maps.write(resources.FORCING / "normals.nc", "Monthly normals", monthly)
+    (resources.GRIDS / "coastline.csv").write_text(geography.coastline(root))
+    (resources.TABLES / "berger1978.csv").write_text(orbits.berger(root))
+    (resources.TABLES / "laskar2004.csv").write_text(orbits.laskar(root))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="python -m forcing.recipe", description=__doc__)
+    parser.add_argument("--downloads", type=Path, help="a folder that keeps the packages")
+    with tempfile.TemporaryDirectory() as scratch:
+        sources.unpack(parser.parse_args().downloads or Path(scratch), Path(scratch))
+        rebuild(Path(scratch))

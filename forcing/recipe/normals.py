@@ -1,0 +1,110 @@
+"""Builds `forcing/normals.nc`."""
+
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+from scipy.integrate import trapezoid
+
+from adem import lattice, months
+from adem.constants import GRAVITY, SEA_FREEZING, ZERO_CELSIUS
+from forcing.recipe.maps import FERRET, T30, T63, Field, filled, on_lattice, smoothed, source
+
+
+def _seasons_file(root: Path, name: str) -> Path:
+    folder = root / "ecmean/climatology/EC26-HIST/r360x180"
+    return next(folder.glob(f"seasons_average_{name}_*.nc"))
+
+
+def _seasons(root: Path, name: str) -> xr.DataArray:
+    return source(_seasons_file(root, name), name)
+
+
+def _zonal_seasons(root: Path, name: str) -> xr.DataArray:
+    return xr.open_dataset(_seasons_file(root, name))[name].sel(lat=lattice.LAT).sortby("plev")
+
+
+def precipitation(root: Path) -> np.ndarray:
+    """mm a day. Harmonics undershoot in a dry season: clip them, then restore the seasons."""
+    seasonal = on_lattice(_seasons(root, "pr")) / months.DAYS.mean()
+    monthly = np.maximum(months.from_seasons(seasonal), 1e-3)
+    for season, factor in zip(months.SEASONS.values(), seasonal / months.to_seasons(monthly), strict=True):
+        monthly[season] *= factor
+    return monthly
+
+
+def cloud(root: Path, rain: np.ndarray, land: np.ndarray) -> np.ndarray:
+    """Ships' cloud where there is any; elsewhere derived from precipitation and latitude."""
+    derived = np.clip(0.63 + 0.16 * np.log((rain + 0.1) / 1.5) + 0.009 * (lattice.LAT2 - 45), 0.08, 0.9)
+    ships = source(root / FERRET / "esku_heat_budget.cdf", "CLD")
+    observed = smoothed(np.isfinite(on_lattice(ships)).astype(float), 4) * (1 - land)
+    return observed * filled(ships) + (1 - observed) * derived
+
+
+def land_temperature(root: Path) -> np.ndarray:
+    """CRU's seasonal means, with each month's departure from the T63 surface temperature."""
+    surface = on_lattice(source(root / T63 / "forcing.nc", "stl"))
+    offset = on_lattice(_seasons(root, "tas")) + ZERO_CELSIUS - months.to_seasons(surface)
+    return surface + months.from_seasons(lattice.fill_gaps(offset))
+
+
+def low_level_pressure(root: Path, height: np.ndarray) -> np.ndarray:
+    """Sea-level pressure. Under high ground it is an extrapolation, so it is smoothed away."""
+    pressure = on_lattice(_seasons(root, "psl"))
+    trust = np.exp(-((lattice.neighbourhood(height).max(axis=0) / 700) ** 2))
+    damped = pressure
+    for _ in range(300):
+        damped = trust * pressure + (1 - trust) * smoothed(damped, 1)
+    return months.from_seasons(damped)
+
+
+def snow_cover(root: Path) -> np.ndarray:
+    """Monthly mean cover, from ERA-Interim's monthly mean snow water.
+
+    Cover is not linear in water, so the water is first spread over the days of the year in
+    straight lines that keep each month's mean. Each day's cover is full at 15 kg m-2.
+    """
+    water = source(root / T30 / "snow.nc", "snowd")
+    water = water.where(water.min("time") < 5)  # glaciers hold metres of water all year
+    times = (np.arange(360) + 0.5) / 30 - 0.5
+    lines = np.stack([np.interp(times, range(12), knot, period=12) for knot in np.eye(12)], 1)
+    knots = water.values
+    for _ in range(200):
+        daily = np.tensordot(lines, knots, 1).clip(0).reshape(12, 30, *knots.shape[1:])
+        knots = knots + water.values - daily.mean(axis=1)
+    return filled(water.copy(data=np.minimum(daily / 15, 1).mean(axis=1)))
+
+
+def relative_humidity(root: Path) -> np.ndarray:
+    ships = root / FERRET / "esku_heat_budget.cdf"
+    air, humidity = source(ships, "AT"), source(ships, "AH")
+    saturated = 622 * 6.112 * np.exp(17.67 * air / (air + 243.5)) / 1013  # g kg-1
+    return np.clip(filled(humidity / saturated), 0.5, 0.95)
+
+
+def build(root: Path, land: np.ndarray, height: np.ndarray) -> dict[str, Field]:
+    t63, ships = root / T63 / "forcing.nc", root / FERRET / "esku_heat_budget.cdf"
+    sea = source(t63, "lsm") < 0.6
+    rain = precipitation(root)
+    sst = np.maximum(filled(source(t63, "sst").where(sea)), SEA_FREEZING)
+    ice = filled(source(t63, "icec").where(sea))
+    skin = filled(source(root / T30 / "sea_surface_temperature.nc", "sst"))
+    air = _zonal_seasons(root, "ta").sel(plev=70000).values
+    humidity = _zonal_seasons(root, "hus")
+    vapour = trapezoid(humidity.values, humidity.plev.values, axis=1) / GRAVITY
+    return {
+        "sst": (sst, "K", 0.02, "sea temperature"),
+        "sea_ice": (ice, "1", 2e-3, "sea-ice concentration"),
+        "ice_temperature": (np.minimum(skin, SEA_FREEZING), "K", 0.05, "skin temperature of sea ice"),
+        "land_temperature": (land_temperature(root), "K", 0.05, "land air temperature, blended"),
+        "snow": (snow_cover(root), "1", 2e-3, "seasonal snow cover, derived from ERA-Interim snow water"),
+        "precipitation": (rain, "mm day-1", 0.01, "precipitation"),
+        "cloud": (cloud(root, rain, land), "1", 2e-3, "cloud cover, derived over land and ice"),
+        "pressure": (low_level_pressure(root, height * land), "Pa", 2, "sea-level pressure, smoothed under high ground"),
+        "wind_speed": (filled(source(ships, "SPD")), "m s-1", 0.05, "wind speed at sea"),
+        "humidity": (relative_humidity(root), "1", 2e-3, "relative humidity at sea"),
+        "sea_evaporation": (filled(source(ships, "FLH")).clip(0), "W m-2", 1, "latent heat flux at sea"),
+        "sea_heating": (months.from_seasons(filled(_seasons(root, "net_sfc"))), "W m-2", 1, "net heat flux into the sea"),
+        "air_temperature": (months.from_seasons(air), "K", 0.01, "zonal-mean temperature at 700 hPa"),
+        "vapour": (months.from_seasons(vapour), "kg m-2", 0.01, "zonal-mean column water vapour"),
+    }
