@@ -1,5 +1,7 @@
 """The 1° lattice of the Northern Hemisphere, on which every gridded input is kept."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 LAT, LON = np.arange(0.5, 90), np.arange(0.5, 360)
@@ -7,6 +9,9 @@ LON2, LAT2 = np.meshgrid(LON, LAT)
 SHAPE = LAT2.shape
 DEGREE = 111.2  # km
 AREA = DEGREE**2 * np.cos(np.radians(LAT2)) / 1e6  # million km2
+MODELLED = LAT2 > 17  # where the grids have cells at every longitude
+
+Remap = Callable[[np.ndarray], np.ndarray]  # from some other grid to the lattice
 
 
 def unit_vectors(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
@@ -39,16 +44,21 @@ def weighted_mean(total: np.ndarray, weight: np.ndarray) -> np.ndarray:
     return np.divide(total, weight, out=missing, where=weight > 1e-9)
 
 
-def from_regular(values: np.ndarray, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
-    """Maps on (..., lat, lon) of any spacing, order and origin, brought to the lattice.
+def regular_remap(lat: np.ndarray, lon: np.ndarray) -> Remap:
+    """For maps on (..., lat, lon) of any spacing, order and origin.
 
     Finer maps are averaged by area and coarser ones interpolated, from their known points alone.
     """
-    rows, columns = _axis_weights(lat, LAT, None), _axis_weights(lon, LON, 360.0)
-    rows = rows * np.maximum(np.cos(np.radians(lat)), 1e-6) if _step(lat) < 1 else rows
-    known = np.isfinite(values)
-    total = rows @ np.where(known, values, 0.0) @ columns.T
-    return weighted_mean(total, rows @ known.astype(float) @ columns.T)
+    from scipy.sparse import csr_array
+
+    area = np.maximum(np.cos(np.radians(lat)), 1e-6) if _step(lat) < 1 else 1
+    rows, columns = csr_array(_axis_weights(lat, LAT, None) * area), csr_array(_axis_weights(lon, LON, 360.0))
+
+    def summed(values: np.ndarray) -> np.ndarray:
+        maps = [(columns @ (rows @ one).T).T for one in values.reshape(-1, lat.size, lon.size)]
+        return np.stack(maps).reshape(*values.shape[:-2], *SHAPE)
+
+    return lambda values: weighted_mean(summed(np.nan_to_num(values)), summed(np.isfinite(values) * 1.0))
 
 
 def _step(axis: np.ndarray) -> float:
@@ -74,8 +84,8 @@ def _axis_weights(source: np.ndarray, target: np.ndarray, period: float | None) 
     return (np.maximum(weights, 0) / repeats)[:, which]
 
 
-def from_scattered(values: np.ndarray, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
-    """Maps on (..., y, x) with 2-D coordinates, brought to the lattice.
+def scattered_remap(lat: np.ndarray, lon: np.ndarray) -> Remap:
+    """For one map with 2-D coordinates.
 
     Each lattice point takes the mean of the known source points within one source mesh
     (or within its own cell, if that is larger), the nearer ones counting more.
@@ -84,18 +94,19 @@ def from_scattered(values: np.ndarray, lat: np.ndarray, lon: np.ndarray) -> np.n
 
     north = np.isfinite(lat + lon) & (lat > -10)
     if north.sum() < 9:
-        return np.full((*values.shape[:-2], *SHAPE), np.nan)
+        return lambda values: np.full(SHAPE, np.nan)
     points = unit_vectors(lat, lon)
     mesh = np.fmax(*(_neighbour_distance(points, axis) for axis in (0, 1)))[north]
     reach = np.maximum(np.nan_to_num(mesh), np.radians(0.7))
     count = min(int(np.clip(np.radians(1.5) / np.nanmedian(mesh), 3, 6) ** 2), int(north.sum()))
     distance, index = KDTree(points[north]).query(unit_vectors(LAT2, LON2), k=count)
     weights = np.maximum(1 - distance / reach[index], 0)
-    maps = []
-    for source in values.reshape(-1, *lat.shape):
-        near = source[north][index]
-        maps.append(weighted_mean(np.nansum(near * weights, -1), (weights * ~np.isnan(near)).sum(-1)))
-    return np.stack(maps).reshape(*values.shape[:-2], *SHAPE)
+
+    def remap(values: np.ndarray) -> np.ndarray:
+        near = values[north][index]
+        return weighted_mean(np.nansum(near * weights, -1), (weights * np.isfinite(near)).sum(-1))
+
+    return remap
 
 
 def _neighbour_distance(points: np.ndarray, axis: int) -> np.ndarray:

@@ -10,7 +10,7 @@ from adem.boundary import geography
 from adem.grid import Grid
 
 OF_LAND = {"land_temperature", "snow"}
-OF_SEA = {"sst", "sea_ice", "ice_temperature", "wind_speed", "humidity", "sea_evaporation", "sea_heating"}
+OF_SEA = {"sst", "sea_ice", "ice_temperature", "wind_speed", "humidity", "sea_evaporation", "sea_sensible", "sea_heating"}
 
 
 def built_in(name: str) -> np.ndarray:

@@ -9,7 +9,6 @@ from adem.solver.linear import Operator
 from adem.solver.links import Links, closed_at_rim, convergence
 from adem.solver.relaxation import relax
 
-RIMS = ("fixed", "local-balance", "no-gradient")
 MOST_ITERATIONS = 150
 FALL = 0.01  # of the residual in one relaxation; Eq. 3's coefficients change before the next
 COLDEST, WARMEST = 150.0, 360.0  # K: limits on an iterate

@@ -34,17 +34,20 @@ class Whiteness:
                 self._albedo_rule = None
         self.has_rules = bool(self._cover_rule or self._albedo_rule)
 
-    def follow(self, temperature: np.ndarray, watch_flips: bool = False) -> None:
-        """Apply the rules to a surface temperature, K."""
-        celsius = temperature - ZERO_CELSIUS
+    def follow(self, temperature: np.ndarray, watch_flips: bool = False) -> bool:
+        """Apply the rules to a surface temperature, K, and say whether any tile has flipped."""
+        celsius, flipped = temperature - ZERO_CELSIUS, False
         if self._cover_rule:
             cover = self._cover_rule(celsius, self._weather)
             if watch_flips:
-                self._flips += np.abs(cover - self.cover) > 0.5
                 cover[self._flips >= MOST_FLIPS] = 1.0
+                flips = np.abs(cover - self.cover) > 0.5
+                self._flips += flips
+                flipped = bool(flips.any())
             self.cover = cover
         if self._albedo_rule:
             self.albedo = self._albedo_rule(celsius, self._weather)
+        return flipped
 
 
 class AlbedoIteration:
@@ -63,10 +66,9 @@ class AlbedoIteration:
         self.count += 1
         previous, self._previous = self._previous, np.concatenate(temperatures)
         agree = self.count > 1 and np.abs(self._previous - previous).max() < TOLERANCE
-        self.settled = agree or self.count >= MOST_ITERATIONS
-        if not self.settled:
-            for surface, temperature in zip(self._surfaces, temperatures, strict=True):
-                surface.follow(temperature, watch_flips=self.count > 3)
+        watch_flips = agree or self.count > 4
+        flips = [s.follow(t, watch_flips) for s, t in zip(self._surfaces, temperatures, strict=True)]
+        self.settled = (agree and not any(flips)) or self.count >= MOST_ITERATIONS
 
 
 def recent_months(case: Case, name: str, before: State, latest: np.ndarray) -> State:

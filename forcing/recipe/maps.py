@@ -27,7 +27,7 @@ def source(path: Path, name: str) -> xr.DataArray:
 
 
 def on_lattice(field: xr.DataArray) -> np.ndarray:
-    return lattice.from_regular(field.values, field.lat.values, field.lon.values)
+    return lattice.regular_remap(field.lat.values, field.lon.values)(field.values)
 
 
 def filled(field: xr.DataArray) -> np.ndarray:

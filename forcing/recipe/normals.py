@@ -104,6 +104,7 @@ def build(root: Path, land: np.ndarray, height: np.ndarray) -> dict[str, Field]:
         "wind_speed": (filled(source(ships, "SPD")), "m s-1", 0.05, "wind speed at sea"),
         "humidity": (relative_humidity(root), "1", 2e-3, "relative humidity at sea"),
         "sea_evaporation": (filled(source(ships, "FLH")).clip(0), "W m-2", 1, "latent heat flux at sea"),
+        "sea_sensible": (filled(source(ships, "FSH")), "W m-2", 1, "sensible heat flux at sea"),
         "sea_heating": (months.from_seasons(filled(_seasons(root, "net_sfc"))), "W m-2", 1, "net heat flux into the sea"),
         "air_temperature": (months.from_seasons(air), "K", 0.01, "zonal-mean temperature at 700 hPa"),
         "vapour": (months.from_seasons(vapour), "kg m-2", 0.01, "zonal-mean column water vapour"),

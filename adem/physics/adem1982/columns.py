@@ -6,7 +6,7 @@ import numpy as np
 
 from adem import months
 from adem.compiled import kernel
-from adem.constants import MIXED_LAYER_CAPACITY, ZERO_CELSIUS
+from adem.constants import ZERO_CELSIUS
 from adem.physics import snowpack
 from adem.physics.adem1982 import constants as c
 from adem.physics.adem1982 import equations
@@ -41,7 +41,6 @@ def _add_tile(
     ta700: np.ndarray,
     gradient_terms: np.ndarray,
     before: np.ndarray,
-    inertia: float,
     whiteness: tuple[np.ndarray, np.ndarray, np.ndarray],
     heating: np.ndarray,
     slope: np.ndarray,
@@ -56,7 +55,7 @@ def _add_tile(
         bare = (1 - permanent[i]) * (1 - cover[i])
         albedo = white[i] + bare * (tile.bare_albedo[i] - white[i])
         surface, gain, response = equations.eliminate_surface(
-            sky, tile, i, air, before[i] - c.SURFACE_REFERENCE, cloud, albedo, inertia
+            sky, tile, i, air, before[i] - c.SURFACE_REFERENCE, cloud, albedo
         )
         temperature[i] = surface + c.SURFACE_REFERENCE
         heating[i] += tile.share[i] * (gain + condensed)
@@ -67,24 +66,26 @@ def _add_tile(
 class PaperColumns:
     def __init__(self, case: Case, month: Month, before: State) -> None:
         self._case, self._month, self._before = case, month, before
-        seconds, departure = months.SECONDS[month.number], case.departure
-        self._air_inertia, self._sea_inertia = c.AIR_CAPACITY / seconds, MIXED_LAYER_CAPACITY / seconds
+        self._air_inertia = c.AIR_CAPACITY / months.SECONDS[month.number]
         # The sea starts each month from the observed temperature, plus any computed anomaly.
-        self._sea_before = month.observed_sea_before
-        if departure:
-            anomaly = before["sea"] - departure.normal["tile_temperature"][month.number - 1, 1]
-            self._sea_before = self._sea_before + anomaly
-        self._start = [(before["land"], 0.0), (self._sea_before, self._sea_inertia)]
-        if departure and departure.sea_anomaly is not None:
-            sea = departure.baseline["tile_temperature"][month.number, 1]
-            self._start[1] = (sea + departure.sea_anomaly[month.number], PRESCRIBED)
-        self._surface = [before["land"], before["sea"]]
+        self._sea_before, self._tiles = month.observed_sea_before, month.tiles
+        self._surface = first_guess = [before["land"], before["sea"]]
+        self._start = before["land"], self._sea_before
+        if departure := case.departure:
+            normal, baseline = departure.normal["tile_temperature"], departure.baseline["tile_temperature"]
+            self._sea_before = self._sea_before + (before["sea"] - normal[month.number - 1, 1])
+            self._start = before["land"], self._sea_before
+            # The 0 °C rule has two stable states in places: begin in the baseline's.
+            first_guess = list(baseline[month.number] + (self._surface - baseline[month.number - 1]))
+            if departure.sea_anomaly is not None:
+                self._start = before["land"], baseline[month.number, 1] + departure.sea_anomaly[month.number]
+                self._tiles = month.tiles[0], month.tiles[1]._replace(inertia=np.full(case.grid.size, PRESCRIBED))
         weather = month.weather
         if "recent" in before or (before := before | self._recent()).get("recent") is not None:
             recent = before["recent"]
             weather = weather[0]._replace(recent=recent[:, 0]), weather[1]._replace(recent=recent[:, 1])
         self._whiteness = [Whiteness(case, month.number, known, ALL) for known in weather]
-        self._albedo = AlbedoIteration(self._whiteness, self._surface)
+        self._albedo = AlbedoIteration(self._whiteness, first_guess)
         self._air: np.ndarray | None = None
         self._gradient_terms = np.zeros(case.grid.size)
 
@@ -104,8 +105,7 @@ class PaperColumns:
         result = self._eliminate(air)
         if solved and not self.settled:
             self._albedo.advance(self._surface)
-            if not self.settled:
-                result = self._eliminate(air)
+            result = self._eliminate(air)
         return result
 
     def _eliminate(self, air: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -113,8 +113,8 @@ class PaperColumns:
         heating = self._air_inertia * (self._before["air"] - air)
         slope = np.full(air.size, -self._air_inertia)
         self._surface = [
-            _add_tile(month.sky, tile, air, self._gradient_terms, *start, (permanent, white.cover, white.albedo), heating, slope)
-            for tile, start, permanent, white in zip(month.tiles, self._start, month.permanent, self._whiteness, strict=True)
+            _add_tile(month.sky, tile, air, self._gradient_terms, start, (permanent, white.cover, white.albedo), heating, slope)
+            for tile, start, permanent, white in zip(self._tiles, self._start, month.permanent, self._whiteness, strict=True)
         ]
         return heating, slope
 
@@ -144,9 +144,9 @@ class PaperColumns:
             return (tile.share * values).sum(axis=0)
 
         absorbed = equations.absorbed_in_air(sky, ALL, cloud) + equations.absorbed_at_surface(sky, ALL, cloud, mean(albedo))
-        storage = self._sea_inertia * (surface[1] - self._sea_before)
+        storage = tile.inertia[1] * (surface[1] - self._sea_before)
         kept = flux.surface_radiation - flux.sensible - flux.evaporation
-        prescribed = self._start[1][1] == PRESCRIBED
+        prescribed = self._tiles is not month.tiles
         celsius = surface[0] - ZERO_CELSIUS
         balance = snowpack.snowfall(month.weather[0].precipitation, celsius, DAILY_SPREAD)
         balance -= snowpack.degree_day_melt(celsius, DAILY_SPREAD, MELT_FACTOR)

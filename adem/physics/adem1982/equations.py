@@ -27,6 +27,7 @@ class Tile(NamedTuple):
 
     share: np.ndarray
     bare_albedo: np.ndarray
+    inertia: np.ndarray  # h ρ_s C_s / Δt; 0 on land
     uplift_cooling: np.ndarray  # K: β times the change of height. Not in the paper; 0 today.
     normal_surface: np.ndarray  # T'_sN
     normal_radiation: np.ndarray  # E_sN
@@ -121,15 +122,15 @@ def surface_slopes(tile: Tile, i: Index) -> tuple[Real, Real]:
 
 @inlined
 def eliminate_surface(
-    sky: Sky, tile: Tile, i: Index, air: Real, before: Real, cloud: Real, albedo: Real, inertia: Real
+    sky: Sky, tile: Tile, i: Index, air: Real, before: Real, cloud: Real, albedo: Real
 ) -> tuple[Real, Real, Real]:
-    """Solve Eq. 2, whose storage is `inertia` (surface - before).
+    """Solve Eq. 2, whose storage is counted from `before`.
 
     Returns the surface temperature, the E_T + G2 that goes with it, and their slope with `air`.
     """
     flux = fluxes(sky, tile, i, air, before, cloud, albedo)
     with_air, with_surface = surface_slopes(tile, i)
-    yielding = 1 / (inertia - with_surface)
+    yielding = 1 / (tile.inertia[i] - with_surface)
     warming = (flux.surface_radiation - flux.sensible - flux.evaporation) * yielding
     returned = c.A3 + cloud * c.D3 + tile.sensible_per_kelvin[i]
     slope = c.A2 - tile.sensible_per_kelvin[i] + returned * with_air * yielding

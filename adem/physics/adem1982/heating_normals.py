@@ -7,9 +7,14 @@ the normal case is therefore inherited from those observations.
 import numpy as np
 
 from adem import lattice, months
-from adem.constants import EVAPORATION_PER_WATT, MIXED_LAYER_CAPACITY
+from adem.constants import EVAPORATION_PER_WATT
 from adem.grid import Grid
-from adem.physics.adem1982.constants import AIR_CAPACITY
+from adem.physics.adem1982.constants import AIR_CAPACITY, B3
+from adem.solver.linear import Operator
+
+# Half the heat of rain warms the air where it falls. Rising air carries the rest along its latitude.
+LOCAL_SHARE = 0.5
+THAW_MARGIN = 4.0  # °C
 
 
 def tendency(monthly: np.ndarray) -> np.ndarray:
@@ -25,18 +30,41 @@ def evaporated_share(radiation: np.ndarray, precipitation: np.ndarray) -> np.nda
     return (radiation > 0) * of_rain / dryness
 
 
-def sea_sensible(radiation: np.ndarray, evaporation: np.ndarray, sea: np.ndarray) -> np.ndarray:
-    """G2N at sea: the remainder of Eq. 2."""
-    return radiation - evaporation - MIXED_LAYER_CAPACITY * tendency(sea)
+def thaw_allowance(celsius: np.ndarray, albedo: np.ndarray, sunlight: np.ndarray) -> np.ndarray:
+    """How much warmer than observed bare land must be in spring, K, if white land is to thaw.
+
+    The 0 °C rule has two stable states: with a G2N that suits bare ground, white ground would
+    stay white all summer. The allowance lets it reach its observed temperature, or the margin.
+    """
+    whitest = np.maximum(np.roll(albedo, 1, axis=0), np.roll(albedo, 2, axis=0))
+    thawing = (celsius > 0) & (np.roll(celsius, 1, axis=0) < THAW_MARGIN)
+    colder_if_white = (whitest - albedo) * sunlight / -B3
+    return thawing * np.maximum(colder_if_white - np.maximum(celsius - THAW_MARGIN, 0), 0)
 
 
-def condensation(
-    grid: Grid, precipitation: np.ndarray, air: np.ndarray, other_heating: np.ndarray
-) -> np.ndarray:
-    """G5N: the heat of the observed precipitation, plus the zonal-mean remainder of Eq. 1."""
-    observed = precipitation / EVAPORATION_PER_WATT
-    remainder = AIR_CAPACITY * tendency(air) - other_heating - observed
-    return observed + _zonal_mean(grid, remainder)
+def close_air_budget(
+    grid: Grid,
+    transport: list[Operator],
+    zonal_air: np.ndarray,
+    precipitation: np.ndarray,
+    heating: np.ndarray,
+    slope: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """G5N, and how far the air over the observed surface then is from its zonal mean.
+
+    G5N is the heat of the observed precipitation, plus the zonal-mean remainder of Eq. 1.
+    `heating` is E_T + G2N at `zonal_air`, and `slope` is its slope with the air's temperature.
+    """
+    carried = np.stack([operator(air) for operator, air in zip(transport, zonal_air, strict=True)])
+    observed = LOCAL_SHARE * precipitation / EVAPORATION_PER_WATT
+    excess = observed + heating + carried - AIR_CAPACITY * tendency(zonal_air)
+    remainder = -_zonal_mean(grid, excess)
+    waves = np.zeros_like(zonal_air)
+    for month in range(-4, 12):  # four months more, to forget the start
+        inertia = AIR_CAPACITY / months.SECONDS[month]
+        source = excess[month] + remainder[month] + inertia * waves[month - 1]
+        waves[month] = transport[month].solve(slope[month] - inertia, source, waves[month - 1], 0.2)
+    return observed + remainder, waves
 
 
 def _zonal_mean(grid: Grid, monthly: np.ndarray) -> np.ndarray:

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from adem import months
-from adem.constants import VAPORISATION_HEAT, ZERO_CELSIUS
+from adem.constants import MIXED_LAYER_CAPACITY, VAPORISATION_HEAT, ZERO_CELSIUS
 from adem.physics import winds
 from adem.physics.adem1982 import constants as c
 from adem.physics.adem1982 import equations, heating_normals
@@ -15,7 +15,8 @@ from adem.physics.adem1982.equations import Sky, Tile
 from adem.physics.case import Case, Fields, State
 from adem.schemes import robock1980
 from adem.schemes.catalogue import Weather, zero_isotherm
-from adem.solver.links import Links, build_links, convergence
+from adem.solver.linear import Operator
+from adem.solver.links import Links, build_links
 
 ALL = slice(None)
 Record = TypeVar("Record", Sky, Tile)
@@ -97,42 +98,55 @@ class Adem1982:
         geography, zero = self.case.geography, np.zeros(self.case.grid.size)
         share = 1 - geography.land if sea else geography.land
         bare = self.case.sunlight.water_albedo if sea else geography.bare_albedo
-        return Tile(share, bare, *[zero] * 9)._replace(**known)
+        open_water = (1 - self.case.normals["sea_ice"]) * sea
+        inertia = MIXED_LAYER_CAPACITY * open_water / months.SECONDS[:, None]
+        return Tile(share, bare, inertia, *[zero] * 9)._replace(**known)
 
     def _observed_albedo(self, sea: bool) -> np.ndarray:
-        """The larger of this month's and last month's, or white land could never warm in spring."""
-        case, rule = self.case, self.case.schemes.albedo
-        cover = case.normals["sea_ice" if sea else "snow"]
-        cover = np.maximum(cover, np.roll(cover, 1, axis=0))
-        cover = cover + (1 - cover) * (0 if sea else case.geography.glacier)
-        white = self._white[sea]
-        if rule:
-            celsius = self._observed[sea] - ZERO_CELSIUS
-            white = np.stack([rule(celsius[m], self._weather(m, sea)) for m in range(12)])
-        bare = self._tile(sea).bare_albedo
-        return bare + cover * (white - bare)
+        """The albedo that the chosen schemes give at the observed temperatures."""
+        schemes, celsius = self.case.schemes, self._observed[sea] - ZERO_CELSIUS
+        cover_rule = (schemes.ice_cover if sea else schemes.snow_cover) or zero_isotherm
+        cover, white = np.empty((2, *celsius.shape))
+        for month in range(12):
+            weather = self._weather(month, sea)._replace(recent=celsius[month - 1 - np.arange(12)])
+            cover[month] = cover_rule(celsius[month], weather)
+            white[month] = schemes.albedo(celsius[month], weather) if schemes.albedo else weather.white
+        return white + (1 - self._permanent[sea]) * (1 - cover) * (self._tile(sea).bare_albedo - white)
+
+    def _observed_radiation(self, sky: Sky, sea: bool) -> tuple[np.ndarray, np.ndarray]:
+        """E_T and E_s over the observed surface, under the observed zonal-mean air."""
+        normals, surface = self.case.normals, self._observed[sea]
+        air, cloud, albedo = normals["air_temperature"] - c.AIR_REFERENCE, normals["cloud"], self._observed_albedo(sea)
+        if not sea and self.case.schemes.snow_cover is zero_isotherm:
+            sunlight = equations.absorbed_at_surface(sky, ALL, cloud, 0.0)
+            surface = surface + heating_normals.thaw_allowance(surface - ZERO_CELSIUS, albedo, sunlight)
+        flux = equations.fluxes(sky, self._tile(sea), ALL, air, surface - c.SURFACE_REFERENCE, cloud, albedo)
+        return flux.air_radiation, flux.surface_radiation
 
     def _normal(self) -> tuple[Sky, list[Tile]]:
         normals, grid, sky = self.case.normals, self.case.grid, self._sky()
-        air, cloud = normals["air_temperature"] - c.AIR_REFERENCE, normals["cloud"]
-        heating = np.stack(
-            [convergence(np.add(*links), grid.neighbours, field) for links, field in zip(self._links, air, strict=True)]
+        land, sea, ice = self._tile(sea=False), self._tile(sea=True), normals["sea_ice"]
+        over_land, on_land = self._observed_radiation(sky, sea=False)
+        over_sea, at_sea = self._observed_radiation(sky, sea=True)
+        # Open water has the ships' fluxes. On land and ice, G2N is the remainder of Eq. 2.
+        evaporation = on_land * heating_normals.evaporated_share(on_land, normals["precipitation"])
+        from_land = on_land - evaporation
+        from_sea = (1 - ice) * normals["sea_sensible"] + ice * at_sea
+        condensation, waves = heating_normals.close_air_budget(
+            grid,
+            [Operator(grid, links.advection + links.eddy) for links in self._links],
+            normals["air_temperature"],
+            normals["precipitation"],
+            land.share * (over_land + from_land) + sea.share * (over_sea + from_sea),
+            c.A2 + c.B2 * (land.share + sea.share * ice),
         )
-        tiles = []
-        for sea in (False, True):
-            surface = self._observed[sea] - c.SURFACE_REFERENCE
-            flux = equations.fluxes(sky, self._tile(sea), ALL, air, surface, cloud, self._observed_albedo(sea))
-            radiation = flux.surface_radiation
-            if sea:
-                evaporation = normals["sea_evaporation"] * (1 - normals["sea_ice"])
-                sensible = heating_normals.sea_sensible(radiation, evaporation, surface)
-            else:
-                evaporation = radiation * heating_normals.evaporated_share(radiation, normals["precipitation"])
-                sensible = radiation - evaporation
-            tiles.append(self._tile(sea, normal_sensible=sensible, normal_evaporation=evaporation))
-            heating += tiles[-1].share * (flux.air_radiation + sensible)
-        condensation = heating_normals.condensation(grid, normals["precipitation"], air, heating)
-        return sky._replace(normal_condensation=condensation), tiles
+        return sky._replace(normal_condensation=condensation), [
+            land._replace(normal_sensible=from_land + c.B2 * waves, normal_evaporation=evaporation),
+            sea._replace(
+                normal_sensible=from_sea + ice * c.B2 * waves,
+                normal_evaporation=(1 - ice) * normals["sea_evaporation"],
+            ),
+        ]
 
     def _abnormal(self, normal: Fields) -> tuple[Sky, list[Tile]]:
         normals, geography = self.case.normals, self.case.geography
@@ -167,8 +181,9 @@ def _of_month(record: Record, month: int) -> Record:
 def _two_albedos(case: Case) -> tuple[tuple[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]:
     """For land and sea: the albedo of white ground, and the share that is white even in August."""
     geography, ice = case.geography, case.normals["sea_ice"]
+    # Posey and Clapp's maps are not to hand: Robock's albedos, midway between dry and wet.
     open_snow, wooded, sea_ice = (
-        robock1980.snow_albedo(-7.5, surface) for surface in ("tundra", "mixed forest", "ocean")
+        robock1980.snow_albedo(-5.0, surface) for surface in ("tundra", "mixed forest", "ocean")
     )
     january = open_snow + geography.forest * (wooded - open_snow)
     ground = np.where(case.normals["snow"][months.JANUARY] >= 0.5, january, c.WHITE_ELSEWHERE)

@@ -1,0 +1,149 @@
+"""Refuses settings that are unknown, of the wrong type, out of range, or without effect."""
+
+import difflib
+import math
+import numbers
+import os
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from adem.errors import InputError
+from adem.experiment.settings import (
+    ORBIT_ELEMENTS,
+    REPLACEABLE_NORMALS,
+    SETTINGS,
+    Setting,
+    Settings,
+    changed,
+    files_of,
+)
+from adem.orbit import orbit_at
+
+LONGEST_TEXT = 4096
+DECIMAL_COMMA = re.compile(r"\s*[-+]?\d+,\d+\s*")
+
+
+def nearest(word: str, known: Iterable[str]) -> str:
+    """The known word most like this one. A dotted key also matches by its last part."""
+
+    def likeness(candidate: str) -> float:
+        pairs = (word, candidate), (word.rpartition(".")[2], candidate.rpartition(".")[2])
+        return sum(difflib.SequenceMatcher(None, a[:80].lower(), b).ratio() for a, b in pairs)
+
+    return max(known, key=likeness)
+
+
+def flatten(table: Mapping[str, Any], prefix: str = "") -> Settings:
+    flat: Settings = {}
+    for key, value in table.items():
+        nested = isinstance(value, Mapping) and f"{prefix}{key}" not in SETTINGS and prefix.count(".") < 3
+        for name, item in (flatten(value, f"{prefix}{key}.") if nested else {f"{prefix}{key}": value}).items():
+            if name in flat:
+                raise InputError(f"{name} is set twice")
+            flat[name] = item
+    return flat
+
+
+def setting_named(key: str) -> Setting:
+    if key not in SETTINGS:
+        raise InputError(f"unknown setting {key!r}; the nearest valid one is {nearest(key, SETTINGS)}")
+    return SETTINGS[key]
+
+
+def checked(key: str, value: Any) -> Any:
+    """The value in its plain Python form. None means that the setting is not set."""
+    setting = setting_named(key)
+    value = value.item() if isinstance(value, np.generic) else value
+    value = os.fspath(value) if isinstance(value, os.PathLike) else value
+    kind = setting.kind
+    if value is None:
+        return None
+    if kind == "number or file":
+        kind = "file" if isinstance(value, str | list) and not DECIMAL_COMMA.fullmatch(str(value)) else "number"
+    if kind in ("number", "integer"):
+        return _number(key, setting, value)
+    if kind == "switch":
+        if not isinstance(value, bool):
+            raise InputError(f"{key} must be true or false, not {_shown(value)}")
+        return value
+    if kind == "file" and isinstance(value, list | tuple) and value and not isinstance(value[0], list):
+        return [_text(key, os.fspath(v) if isinstance(v, os.PathLike) else v) for v in value]
+    if kind == "choice" and not (isinstance(value, str) and value in setting.choices):
+        raise InputError(
+            f"{key} cannot be {_shown(value)}; the nearest valid value is "
+            f"{nearest(str(value), setting.choices)} (of {', '.join(setting.choices)})"
+        )
+    return _text(key, value)
+
+
+def _shown(value: Any) -> str:
+    text = "a huge number" if isinstance(value, int) and abs(value) > 1e30 else repr(value)
+    return text if len(text) < 60 else text[:57] + "..."
+
+
+def _text(key: str, value: Any) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"{key} must be text in quotes, not {_shown(value)}")
+    if len(value) > LONGEST_TEXT:
+        raise InputError(f"{key} is longer than {LONGEST_TEXT} characters")
+    if key != "title" and re.search(r"[\x00-\x1f]", value):
+        raise InputError(
+            f"{key} has a control character in {_shown(value)}. A backslash in double quotes starts "
+            "an escape: write a Windows path in single quotes, as 'C:\\data\\new.nc', or with /"
+        )
+    return value
+
+
+def _number(key: str, setting: Setting, value: Any) -> float | int:
+    if isinstance(value, str) and DECIMAL_COMMA.fullmatch(value):
+        raise InputError(f"{key} has a decimal comma: write {value.strip().replace(',', '.')}")
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise InputError(f"{key} must be a number, not {_shown(value)}")
+    if isinstance(value, float) and math.isnan(value):
+        raise InputError(f"{key} must be a number, not NaN")
+    low, high = setting.limits
+    if not low <= value <= high:  # type: ignore[operator]
+        raise InputError(
+            f"{key} must be from {low:g} to {high:g}, not {_shown(value)}; "
+            f"the nearest valid value is {low if value < low else high:g}"
+        )
+    if setting.kind == "integer":
+        if float(value) % 1:
+            raise InputError(f"{key} must be a whole number, not {value}")
+        return int(float(value))
+    return float(value)
+
+
+def check_together(settings: Settings) -> None:
+    """Refuse what the chosen physics cannot do, and what would have no effect."""
+    physics, different = settings["physics"], changed(settings)
+
+    def needs(keys: Iterable[str], present: Any, reason: str) -> None:
+        for key in keys:
+            if key in different and not present:
+                raise InputError(f"{key} would be ignored: {reason}")
+
+    for key in different:
+        needs([key], physics in SETTINGS[key].physics, f"physics {physics} does not use it")
+    if physics == "adem1982":
+        for key in ("schemes.snow_cover", "schemes.ice_cover"):
+            if settings[key] == "budget":
+                raise InputError(f'{key} cannot be "budget": physics adem1982 has no mass budget')
+    varies = {"built-in": physics == "extended", "sellers1973": False}.get(settings["schemes.snow_albedo"], True)
+    needs(["hold.meltwater"], varies, "this schemes.snow_albedo has no meltwater")
+    needs(["rim"], settings["baseline"], "without a forcing, the rim is the observed one")
+    for key in ("forcing.sst_anomaly", *(f"normals.{name}" for name in REPLACEABLE_NORMALS)):
+        needs([f"{key}_variable", f"{key}_units"], files_of(key, settings[key]), f"{key} names no file")
+    sheets = settings["forcing.ice_sheets"]
+    needs([f"forcing.ice_{part}" for part in ("cover", "height", "coastline")], sheets != "present", "forcing.ice_sheets is not set")
+    about_file = ["ice_sheets_present", "ice_sheets_variable", "ice_sheets_units", "relief_variable", "relief_units"]
+    needs([f"forcing.{key}" for key in about_file], files_of("forcing.ice_sheets", sheets), "forcing.ice_sheets names no file")
+    by_age = any(settings[key] is None for key in ORBIT_ELEMENTS)
+    needs(["forcing.orbit_ka", "forcing.orbit_solution"], by_age, "all three orbital elements are given")
+    try:
+        orbit_at(settings["forcing.orbit_ka"], settings["forcing.orbit_solution"])
+    except InputError as error:
+        raise InputError(f"forcing.orbit_ka: {error}; see forcing.orbit_solution") from None

@@ -1,0 +1,211 @@
+"""An experiment: its settings resolved and checked, and its baseline."""
+
+import glob
+import hashlib
+import json
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from adem import resources
+from adem.errors import InputError, warn
+from adem.experiment import checks, text
+from adem.experiment.settings import SETTINGS, Settings, changed, defaults, files_of, is_forcing
+
+FORMAT_VERSION = 1
+_NETCDF_MARKS = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+
+
+@dataclass(frozen=True)
+class Experiment:
+    name: str
+    settings: Settings  # all of them; files by absolute path
+    baseline: "Experiment | None" = None
+    source: Path | None = None  # the user's file that it came from
+
+    @property
+    def title(self) -> str:
+        return self.settings["title"] or self.name
+
+    @property
+    def files(self) -> list[Path]:
+        """The user's gridded files that it or its baseline reads."""
+        own = [Path(file) for key, value in self.settings.items() for file in files_of(key, value)]
+        return list(dict.fromkeys(own + (self.baseline.files if self.baseline else [])))
+
+    @cached_property
+    def checksums(self) -> dict[str, str]:
+        """SHA-256 of each input, the built-in data included."""
+        shipped = [*resources.GRIDS.glob("*.nc"), *resources.FORCING.glob("*.nc"), *resources.TABLES.glob("*.csv")]
+        named = {f"built-in {path.name}": path for path in sorted(shipped)}
+        return {name: _sha256(path) for name, path in (named | {str(f): f for f in self.files}).items()}
+
+    def attributes(self) -> dict[str, Any]:
+        """What a result needs to be repeated."""
+        stored = {"experiment": self.name, "settings": text.to_toml(self.settings)}
+        if self.baseline:
+            stored["baseline_settings"] = text.to_toml(self.baseline.settings)
+        return stored | {"input_checksums": json.dumps(self.checksums, indent=0), "format_version": FORMAT_VERSION}
+
+
+def _sha256(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+
+
+def named_experiments() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(resources.RUNS.glob("*.toml"))}
+
+
+def locate(name: str | os.PathLike, known: Mapping[str, Path], what: str, folder: Path = Path()) -> Path:
+    """A built-in name, or else a file."""
+    if not isinstance(name, str | os.PathLike):
+        raise InputError(f"the {what} must be a name or a file, not {type(name).__name__}")
+    if isinstance(name, str) and name in known:
+        return known[name]
+    path = folder / os.path.expanduser(name)  # noqa: PTH111 (Path's raises for an unknown user)
+    if not os.path.isfile(path):  # noqa: PTH113 (likewise for a name that is too long)
+        raise InputError(
+            f"there is no {what} or file {os.fspath(name)!r}; the nearest name is {checks.nearest(str(name), known)}"
+        )
+    return path
+
+
+def is_result(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return file.read(4) in _NETCDF_MARKS
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+
+
+def given_settings(table: Mapping[str, Any], folder: Path) -> Settings:
+    """Checked one by one, with file names made absolute from `folder`."""
+    if not isinstance(table, Mapping):
+        raise InputError(f"settings must be a table of keys and values, not {type(table).__name__}")
+    given = {key: checks.checked(key, value) for key, value in checks.flatten(table).items()}
+    for key, value in given.items():
+        if files := [found for name in files_of(key, value) for found in _find(folder, name)]:
+            given[key] = files if len(files) > 1 else files[0]
+    if given.get("baseline") and given["baseline"] not in named_experiments():
+        given["baseline"] = _find(folder, given["baseline"])[0] if "." in given["baseline"] else given["baseline"]
+    return given
+
+
+def _find(folder: Path, name: str) -> list[str]:
+    """The file of this name, or those that match it as a pattern."""
+    for spelling in (name, name.replace("\\", "/")):
+        path = os.path.abspath(folder / os.path.expanduser(spelling))  # noqa: PTH100, PTH111
+        if os.path.exists(path):  # noqa: PTH110
+            return [path]
+        pattern = re.sub(r"\[([*?])\]", r"\1", glob.escape(path))
+        if found := sorted(glob.glob(pattern)):  # noqa: PTH207
+            return found
+    return [path]
+
+
+def _read(path: Path) -> tuple[Settings, Settings | None, dict[str, Any]]:
+    """The settings of a file; and of a result, those of its baseline and its attributes."""
+    if not is_result(path):
+        table = text.read_toml(path)
+        try:
+            return given_settings(table, path.parent), None, {}
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+    attributes = result_attributes(path)
+    if "sweep" in attributes or "forecast" in attributes:
+        raise InputError(f"{path} is not the result of a single run, so it cannot be repeated")
+    own, baseline = (_stored(path, attributes.get(name)) for name in ("settings", "baseline_settings"))
+    return own or {}, baseline, attributes
+
+
+def _stored(path: Path, toml: str | None) -> Settings | None:
+    if toml is None:
+        return None
+    try:
+        stored = given_settings(tomllib.loads(toml), path.parent)
+    except (TypeError, tomllib.TOMLDecodeError):
+        raise InputError(f"the settings stored in {path} are damaged") from None
+    # Leave defaults out, so that they follow a change of physics.
+    return changed(defaults(stored.get("physics", "extended")) | stored)
+
+
+def result_attributes(path: Path) -> dict[str, Any]:
+    from adem.reading.netcdf import opened
+
+    with opened(path) as file:
+        attributes = dict(file.__dict__)
+    check_format(attributes, str(path))
+    return attributes
+
+
+def check_format(attributes: Mapping[str, Any], name: str) -> None:
+    if "format_version" not in attributes or "settings" not in attributes:
+        raise InputError(f"{name} is not a result of adem")
+    if str(attributes["format_version"]) != str(FORMAT_VERSION):
+        raise InputError(f"{name} has format {attributes['format_version']}, which needs a later adem")
+
+
+def _resolve(given: Settings) -> Settings:
+    given = {key: value for key, value in given.items() if value is not None}
+    settings = defaults(given.get("physics", "extended")) | given
+    if settings["baseline"] is None and any(map(is_forcing, changed(settings))):
+        settings["baseline"] = "present"
+    checks.check_together(settings)
+    for key, value in settings.items():
+        for file in files_of(key, value):
+            if not os.path.isfile(file):  # noqa: PTH113
+                names = SETTINGS[key].choices
+                raise InputError(f"{key}: there is no file {file}" + f" (built in: {', '.join(names)})" * bool(names))
+    return settings
+
+
+def load(source: str | os.PathLike, overrides: Mapping[str, Any] | None = None) -> Experiment:
+    """From a name in `runs/`, a TOML file, or an earlier result."""
+    path = locate(source, named_experiments(), "experiment")
+    given, stored_baseline, attributes = _read(path)
+    overriding = given_settings({} if overrides is None else overrides, Path())
+    given |= overriding
+    settings, baseline = _resolve(given), None
+    if name := settings["baseline"]:
+        if stored_baseline is None or "baseline" in overriding:
+            own = _read(locate(name, named_experiments(), "baseline experiment"))[0]
+        else:
+            own = {k: v for k, v in stored_baseline.items() if is_forcing(k) or k not in overriding}
+        baseline = Experiment(Path(name).stem, _baseline_settings(given, own))
+    user_file = None if path.parent == resources.RUNS else path
+    experiment = Experiment(str(attributes.get("experiment", path.stem)), settings, baseline, user_file)
+    if attributes:
+        for name in changed_inputs(experiment, attributes):
+            warn(f"{name} has changed since {path} was made, so the result may differ")
+    return experiment
+
+
+def _baseline_settings(given: Settings, own: Settings) -> Settings:
+    """A baseline is the same model under its own forcing: it inherits what it does not set."""
+    inherited = {k: v for k, v in given.items() if not is_forcing(k) and k not in ("title", "baseline")}
+    shared = {key: given.get(key) for key in ("physics", "grid")}
+    if held := [key for key, value in own.items() if value and key.startswith(("hold.", "forcing.sst_anomaly"))]:
+        raise InputError(f"a baseline cannot set {held[0]}, which needs a baseline itself")
+    settings = _resolve(inherited | own | shared | {"baseline": "present"})
+    # Only the experiment's own spin-up is cut short or loosened: anomalies need a settled baseline.
+    usual = defaults(settings["physics"])
+    for key, choose in (("spinup.max_years", max), ("spinup.tolerance", min)):
+        settings[key] = choose(settings[key], usual[key])
+    return settings | {"baseline": None}
+
+
+def changed_inputs(experiment: Experiment, attributes: Mapping[str, Any]) -> list[str]:
+    try:
+        before = dict(json.loads(attributes.get("input_checksums", "{}")))
+    except (TypeError, ValueError):
+        raise InputError(f"the checksums stored in {experiment.source} are damaged") from None
+    return [name for name, checksum in experiment.checksums.items() if before.get(name, checksum) != checksum]

@@ -1,0 +1,115 @@
+"""Settings as text: TOML files as people save them, and KEY=VALUE on the command line."""
+
+import codecs
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from adem.errors import InputError, warn
+from adem.experiment.checks import setting_named
+from adem.experiment.settings import SETTINGS, Settings
+
+LARGEST_FILE = 1_000_000  # bytes
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_HINTS = (
+    (r"=\s*[-+]?\d+,\d", "Write a number with a decimal point, as 0.98, and no thousands separator."),
+    (r'"[^"]*\\', "Write a Windows path in single quotes, as 'C:\\data\\sst.nc', or with /."),
+    ("[“”‘’„]", "Use straight quotes, not curly ones."),
+    (r"=\s*[-+]?(\.\d|\d+\.(?!\d))", "Write a digit on each side of the decimal point, as 0.5."),
+    (r"=\s*(True|False|TRUE|FALSE)\b", "Write true and false in lower case."),
+    (r"=\s*(?!true|false)[^\W\d]", 'Put text in quotes, as physics = "extended".'),
+)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            data = file.read(LARGEST_FILE + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    if len(data) > LARGEST_FILE:
+        raise InputError(f"{path} is not an experiment file: it is larger than 1 MB")
+    text = re.sub(r"\r+\n|\r", "\n", _decode(data, path)).lstrip("\ufeff").rstrip("\x1a")
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        where = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(where[1]) - 1] if where else text.rstrip().rpartition("\n")[2]
+        hint = next((hint for pattern, hint in _HINTS if re.search(pattern, line)), "")
+        raise InputError(f"{path}: {error}: {line.strip()[:80]}\n{hint}".strip()) from None
+
+
+def _decode(data: bytes, path: Path) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and 0 in data[:2]:  # UTF-16 without a mark
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError:
+        if 0 in data:
+            raise InputError(f"{path} is not a text file") from None
+    # A legacy code page does not name itself. That matters only outside the comments.
+    text = data.decode("cp1252", errors="replace")
+    if not re.sub(r"(?m)#[^\"'\n]*$|^\s*#.*", "", text).isascii():
+        warn(f"{path} is not UTF-8, so it was read as Western European (Windows-1252)")
+    return text
+
+
+def parse_value(key: str, text: str) -> Any:
+    """A value typed on the command line, where text needs no quotes."""
+    kind, text = setting_named(key).kind, text.strip()
+    if kind == "switch":
+        return {"true": True, "false": False}.get(text.lower(), text)
+    if "number" in kind or kind == "integer":
+        try:
+            return float(text) if kind != "integer" or not text.isdigit() else int(text)
+        except ValueError:
+            pass
+    if kind.endswith("file") and text.startswith("["):
+        try:
+            return tomllib.loads(f"files = {text}")["files"]
+        except ValueError:
+            pass
+    quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "\"'"
+    return text[1:-1] if quoted else text
+
+
+def split_assignment(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"expected KEY=VALUE, not {text!r}")
+    return key.strip(), value
+
+
+def _line(name: str, value: Any) -> str:
+    import tomli_w
+
+    return tomli_w.dumps({name: value}).strip()
+
+
+def to_toml(settings: Settings, explained: bool = False) -> str:
+    """The settings that are set. If `explained`, the others too, as comments with their meanings."""
+    lines, section = [], ""
+    for key, setting in SETTINGS.items():
+        table, _, name = key.rpartition(".")
+        value = settings.get(key)
+        if value is None and (not explained or key.endswith(("_variable", "_units"))):
+            continue
+        if table != section:
+            lines += ["", f"[{table}]"]
+            section = table
+        if explained:
+            choices = f" ({', '.join(setting.choices)})" if setting.choices else ""
+            lines.append(f"# {setting.meaning}{choices}".replace("`", ""))
+        if value is None:
+            example = "..." if setting.default is None else _line(name, setting.default).partition(" = ")[2]
+            lines.append(f"# {name} = {example}")
+        else:
+            lines.append(_line(name, value))
+    return "\n".join(lines).lstrip() + "\n"

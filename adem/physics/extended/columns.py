@@ -1,0 +1,150 @@
+"""One month of the tiled columns: the tiles are solved under the air, and so eliminated."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from adem import months
+from adem.compiled import kernel
+from adem.physics.case import CLOSURE, Case, Fields, State
+from adem.physics.extended import diagnostics
+from adem.physics.extended.land import Land, step_land
+from adem.physics.extended.parameters import Parameters
+from adem.physics.extended.sea import Sea, step_sea
+from adem.physics.extended.tiles import Tiles, add_to_cells
+from adem.physics.whitening import FROM_PHYSICS, AlbedoIteration, Whiteness, recent_months
+from adem.schemes.catalogue import Weather
+
+LASTING_SNOW = 30.0  # mm: snow beyond this at the end of August turns to ice, and leaves the budget
+FLATTEST, STEEPEST = -0.5, -50.0  # W m-2 K-1: limits on F3, which keep Eq. 3 diagonally dominant
+
+
+class Month(NamedTuple):
+    number: int
+    land_tiles: Tiles
+    sea_tiles: Tiles
+    land: Land
+    sea: Sea
+    enthalpy: np.ndarray  # prescribed, or else a first guess
+    condensation: np.ndarray  # G5, less any evaporation that returns at once
+
+
+@kernel
+def _secant(
+    slope: np.ndarray, air: np.ndarray, heating: np.ndarray, last_air: np.ndarray, last_heating: np.ndarray
+) -> None:
+    """F3 from the last two iterates. It needs no derivative, so any scheme can join in."""
+    for i in range(slope.size):
+        step = air[i] - last_air[i]
+        if abs(step) > 0.01:
+            slope[i] = min(max((heating[i] - last_heating[i]) / step, STEEPEST), FLATTEST)
+
+
+class TileColumns:
+    def __init__(self, case: Case, p: Parameters, month: Month, before: State) -> None:
+        self._case, self._p, self._month, self._before = case, p, month, before
+        self._inertia = 1e6 * p.air_capacity / months.SECONDS[month.number]
+        self._returned = float(case.departure is not None)
+        self._given = month.condensation + case.greenhouse[month.number] + self._inertia * before["air"]
+        at_sea = month.sea_tiles.cell
+        self._skin, self._enthalpy = month.land.skin_before.copy(), month.enthalpy.copy()
+        self._ice_skin, self._sea_surface = before["ice_skin"][at_sea], before["sea"][at_sea]
+        self._recent = before | self._recent_months(before) if "recent_land" not in before else before
+        self._snow = self._whiteness(month.land_tiles, sea=False)
+        self._ice = self._whiteness(month.sea_tiles, sea=True)
+        self._albedo = AlbedoIteration((self._snow, self._ice), (self._skin, self._sea_surface))
+        self._slope = -self._inertia - 2.5 - (10 + 10 * self._returned) * (1 - case.geography.land)
+        self._last: tuple[np.ndarray, np.ndarray] | None = None
+        self._iterations = 0
+
+    def _whiteness(self, tiles: Tiles, sea: bool) -> Whiteness:
+        month, own = self._month, np.full(tiles.cell.size, FROM_PHYSICS)
+        weather = Weather(sea, own, own, own, own, own, own)
+        if any(self._case.schemes):
+            recent = self._recent.get("recent_sea" if sea else "recent_land")
+            known = self._case.normals["cloud"], self._case.normals["precipitation"], self._case.sunlight.noon_zenith
+            weather = Weather(
+                sea, own, 0 * own if sea else month.land.forest,
+                *(field[month.number, tiles.cell] for field in known),
+                own if recent is None else recent.reshape(12, -1)[:, tiles.slot],
+            )  # fmt: skip
+        return Whiteness(self._case, month.number, weather, tiles.slot)
+
+    def _recent_months(self, state: State) -> State:
+        land = recent_months(self._case, "recent_land", self._before, state["skin"])
+        return land | recent_months(self._case, "recent_sea", self._before, state["sea"])
+
+    @property
+    def settled(self) -> bool:
+        return self._albedo.settled and all(np.abs(f).max(initial=0) < CLOSURE for f in self._imbalances)
+
+    @property
+    def albedo_iterations(self) -> int:
+        return self._albedo.count or self._iterations
+
+    def heating(self, air: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        heating = self._step_tiles(air)
+        if self._last:
+            self._iterations += 1
+            _secant(self._slope, air, heating, *self._last)
+            if not self._albedo.settled:
+                self._albedo.advance((self._skin, self._sea_surface))
+                heating = self._step_tiles(air)
+        self._last = air, heating
+        return heating, self._slope
+
+    def _step_tiles(self, air: np.ndarray) -> np.ndarray:
+        p, month, snow, ice = self._p, self._month, self._snow, self._ice
+        land, sea = month.land_tiles, month.sea_tiles
+        from_land, land_left, self._snow_water, self._soil_water = step_land(
+            p, month.land, air[land.cell], (snow.cover, snow.albedo), self._returned, self._skin
+        )
+        from_sea, sea_left, self._sea_surface = step_sea(
+            p, month.sea, air[sea.cell], (ice.cover, ice.albedo), self._returned, self._enthalpy, self._ice_skin
+        )
+        self._air, self._imbalances = air, (land_left, sea_left)
+        heating = self._given - self._inertia * air
+        add_to_cells(heating, land.cell, land.share, from_land)
+        add_to_cells(heating, sea.cell, sea.share, from_sea)
+        return heating
+
+    def _kept_snow(self) -> np.ndarray:
+        end_of_summer = self._month.number == months.AUGUST
+        return np.minimum(self._snow_water, LASTING_SNOW) if end_of_summer else self._snow_water
+
+    def state(self) -> State:
+        before, land, sea = self._before, self._month.land_tiles, self._month.sea_tiles
+        state = {
+            "air": self._air,
+            "skin": land.placed(self._skin, before["skin"]),
+            "snow": land.placed(self._kept_snow(), before["snow"]),
+            "soil": land.placed(self._soil_water, before["soil"]),
+            "enthalpy": sea.placed(self._enthalpy, before["enthalpy"]),
+            "ice_skin": sea.placed(self._ice_skin, before["ice_skin"]),
+            "sea": sea.placed(self._sea_surface, before["sea"]),
+        }
+        return state | self._recent_months(state)
+
+    def temperatures(self) -> np.ndarray:
+        return np.concatenate([self._air, self._skin, self._sea_surface])
+
+    def fields(self) -> Fields:
+        p, month, case, air = self._p, self._month, self._case, self._air
+        land = diagnostics.of_land(p, month.land, air[month.land_tiles.cell], self._skin, self._snow, self._kept_snow())
+        sea = diagnostics.of_sea(
+            p, month.sea, air[month.sea_tiles.cell], self._enthalpy, self._ice_skin, self._ice,
+            self._before["enthalpy"][month.sea_tiles.cell],
+        )  # fmt: skip
+        fields = diagnostics.of_cells(case.geography, month.land_tiles, land, month.sea_tiles, sea)
+        rlut = fields["rlut"] - case.greenhouse[month.number]
+        kept = case.sunlight.insolation[month.number] - fields["rsut"] - rlut
+        rain_heat = month.condensation + self._returned * fields["hfls"]
+        return fields | {
+            "rlut": rlut,
+            "clt": case.normals["cloud"][month.number],
+            "air_storage": self._inertia * (air - self._before["air"]),
+            "air_radiation": kept - fields["surface_radiation"],
+            "rain_heat": rain_heat,
+            "condensation": rain_heat + fields["fusion"],
+            "enthalpy": month.sea_tiles.placed(self._enthalpy, self._before["enthalpy"]),
+        }

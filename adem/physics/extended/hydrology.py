@@ -1,0 +1,65 @@
+"""Snow and soil water over one month, in mm. Both steps are implicit, and solved exactly."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from adem.compiled import Real, inlined
+from adem.constants import EVAPORATION_PER_WATT, ZERO_CELSIUS
+from adem.physics import snowpack
+from adem.physics.extended.atmosphere import Air
+from adem.physics.extended.parameters import Parameters
+from adem.physics.ramps import clamp, share_above
+
+SOIL_CAPACITY = 200.0  # mm
+DRAINAGE = 0.6  # mm a day from a full soil
+
+
+class Snow(NamedTuple):
+    water: Real  # at the month's end
+    fall: Real
+    melt: Real
+    sublimation: Real
+    potential_loss: Real  # by melt and sublimation, if there were snow enough
+    cover: Real  # the month's mean
+    wetness: Real  # share of melting days
+
+
+class Soil(NamedTuple):
+    water: Real  # at the month's end
+    evaporation: Real
+    runoff: Real
+
+
+@inlined
+def snow_month(p: Parameters, air: Air, before: Real, precipitation: Real, days: float) -> Snow:
+    """Snow answers to the air mass and the Sun, not to the skin, so each month has one solution."""
+    celsius, sun = air.free - ZERO_CELSIUS, air.sunlight / 100
+    fall = days * snowpack.snowfall(precipitation, celsius + p.snowfall_offset, p.daily_spread)
+    lying = before / (before + p.patchy_snow)
+    over_snow = celsius + p.melt_offset + p.melt_sun * sun - p.melt_shelter * lying
+    melting = days * snowpack.degree_day_melt(over_snow, p.daily_spread, p.melt_factor)
+    subliming = days * p.sublimation * sun
+    # water = before + fall - (melting + subliming) * lasting, with lasting = water / (water + patchy)
+    supply, loss = before + fall, melting + subliming
+    half = (supply - loss - p.patchy_snow) / 2
+    water = np.maximum(half + np.sqrt(half * half + p.patchy_snow * supply), 0.0)
+    lasting, mean = water / (water + p.patchy_snow), (before + water) / 2
+    cover = lasting * mean / np.sqrt(mean * mean + p.thin_snow * p.thin_snow)
+    wetness = share_above(over_snow, p.daily_spread)
+    return Snow(water, fall, melting * lasting, subliming * lasting, loss, cover, wetness)
+
+
+@inlined
+def potential_evaporation(p: Parameters, air: Air, radiation: Real) -> Real:
+    """Priestley and Taylor's, mm a day. Their Δ / (Δ + γ) is close to linear in temperature."""
+    equilibrium = clamp(0.41 + 0.0135 * (air.free - ZERO_CELSIUS), 0.0, 0.85)
+    return p.evaporation_efficiency * equilibrium * np.maximum(radiation, 0.0) * EVAPORATION_PER_WATT
+
+
+@inlined
+def soil_month(before: Real, inflow: Real, demand: Real, days: float) -> Soil:
+    """A bucket: evaporation and drainage go with how full it is, and quick runoff with the square."""
+    linear, supply = SOIL_CAPACITY + demand + DRAINAGE * days, before + inflow
+    full = 2 * supply / (linear + np.sqrt(linear * linear + 4 * inflow * supply))
+    return Soil(SOIL_CAPACITY * full, demand * full, (inflow * full + DRAINAGE * days) * full)

@@ -1,0 +1,114 @@
+"""A land tile: one height band of a cell's ground, or its ice sheet."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from adem.compiled import Index, Real, inlined, kernel
+from adem.constants import DAY, FUSION_HEAT, VAPORISATION_HEAT, ZERO_CELSIUS
+from adem.physics.extended.atmosphere import Air, Sky, air_over, long_wave, short_wave
+from adem.physics.extended.hydrology import Snow, Soil, potential_evaporation, snow_month, soil_month
+from adem.physics.extended.parameters import Parameters
+from adem.physics.extended.surface import Exchange, exchange, unless_given
+
+
+class Land(NamedTuple):
+    """What is given of each tile in one month."""
+
+    sky: Sky
+    days: float
+    glacier: np.ndarray  # 1 or 0
+    forest: np.ndarray
+    bare_albedo: np.ndarray
+    maritime: np.ndarray
+    precipitation: np.ndarray  # mm a day
+    skin_before: np.ndarray
+    snow_before: np.ndarray
+    soil_before: np.ndarray
+
+
+class Ground(NamedTuple):
+    """All that follows from the air alone."""
+
+    air: Air
+    snow: Snow
+    soil: Soil
+    cover: Real
+    white: Real  # albedo of the snow-covered part
+    albedo: Real
+    absorbed: Real  # W m-2, as the rest
+    reflected: Real
+    evaporation: Real  # G3, sublimation included
+    melt: Real
+    fusion: Real  # released in the air as the snow forms
+
+
+@inlined
+def ground_under(p: Parameters, land: Land, i: Index, ta700: Real, cover: Real, white: Real) -> Ground:
+    air, days, bare = air_over(p, land.sky, i, ta700, land.maritime[i]), land.days, land.bare_albedo[i]
+    snow = snow_month(p, air, land.snow_before[i], land.precipitation[i], days)
+    in_open = p.cold_snow_albedo + snow.wetness * (p.wet_snow_albedo - p.cold_snow_albedo)
+    white = unless_given(in_open + p.forest_masking * land.forest[i] * (bare - in_open), white)
+    cover = unless_given(snow.cover, cover)
+    albedo = bare + cover * (white - bare)
+    absorbed, reflected = short_wave(air, albedo)
+    demand = potential_evaporation(p, air, absorbed + long_wave(p, air, air.free)[0])
+    inflow = days * land.precipitation[i] - snow.fall + snow.melt
+    soil = soil_month(land.soil_before[i], inflow, days * demand * (1 - cover) * (1 - land.glacier[i]), days)
+    fusion = FUSION_HEAT / (days * DAY)
+    vapour = VAPORISATION_HEAT / (days * DAY) * (soil.evaporation + snow.sublimation)
+    return Ground(
+        air, snow, soil, cover, white, albedo, absorbed, reflected,
+        vapour + fusion * snow.sublimation, fusion * snow.melt, fusion * snow.fall,
+    )  # fmt: skip
+
+
+@inlined
+def inertia(p: Parameters, land: Land) -> float:
+    return p.land_capacity * 1e6 / (land.days * DAY)
+
+
+@inlined
+def balance(p: Parameters, land: Land, i: Index, ground: Ground, skin: Real) -> tuple[Exchange, Real]:
+    """The exchange with the air at a skin temperature, and the heat that Eq. 2 then has left."""
+    stable = p.stable_exchange + p.maritime_exchange * land.maritime[i]
+    unstable = p.unstable_exchange + p.forest_exchange * land.forest[i]
+    flux = exchange(p, ground.air, skin, ground.absorbed, stable, unstable)
+    stored = inertia(p, land) * (skin - land.skin_before[i])
+    return flux, flux.radiation - flux.sensible - ground.evaporation - ground.melt - stored
+
+
+@inlined
+def ice_sheet_melt(land: Land, i: Index, skin: Real, left: Real) -> Real:
+    """An ice sheet cannot pass 0 °C: what heat is left there melts it."""
+    return land.glacier[i] * (skin >= ZERO_CELSIUS) * np.maximum(left, 0.0)
+
+
+@kernel
+def step_land(
+    p: Parameters,
+    land: Land,
+    ta700: np.ndarray,
+    whiteness: tuple[np.ndarray, np.ndarray],
+    returned: float,
+    skin: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Take a Newton step on `skin`, in place. The budget is convex, so the steps cannot cycle.
+
+    Returns the air's heating, with the share `returned` of the evaporation; Eq. 2's imbalance;
+    and the snow and soil water at the month's end.
+    """
+    out = np.empty((4, skin.size))
+    heating, imbalance, snow, soil = out[0], out[1], out[2], out[3]
+    cover, white = whiteness
+    for i in range(skin.size):
+        ground = ground_under(p, land, i, ta700[i], cover[i], white[i])
+        flux, left = balance(p, land, i, ground, skin[i])
+        warmest = ZERO_CELSIUS + (1 - land.glacier[i]) * 100
+        new = np.minimum(skin[i] + left / (flux.damping + inertia(p, land)), warmest)
+        flux, left = balance(p, land, i, ground, new)
+        kept = land.sky.insolation[i] - ground.reflected - flux.emitted
+        heating[i] = kept - flux.radiation + flux.sensible + ground.fusion + returned * ground.evaporation
+        imbalance[i] = left - ice_sheet_melt(land, i, new, left)
+        skin[i], snow[i], soil[i] = new, ground.snow.water, ground.soil.water
+    return heating, imbalance, snow, soil

@@ -1,0 +1,65 @@
+"""What the mixed layer is given each month: its enthalpy, or the heat that the ocean brings it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from adem import months
+from adem.constants import DAY, MIXED_LAYER_CAPACITY
+from adem.physics.case import Case
+from adem.physics.extended.sea import from_observations, ice_pack
+from adem.physics.extended.tiles import Tiles
+from adem.physics.whitening import FROM_PHYSICS
+
+EDGE_RESTORING = 25.0  # W m-2 from below, for each unit of concentration above the normal
+ICE_RESIDENCE = 3 * 365 * DAY  # ice beyond the normal volume drifts out in this time
+
+
+class OceanMonth(NamedTuple):
+    """One value for each sea tile."""
+
+    enthalpy: np.ndarray  # prescribed, or else a first guess
+    convergence: np.ndarray | None  # W m-2; None if the enthalpy is prescribed
+    held_ice: np.ndarray
+    spread: np.ndarray
+
+
+class Ocean:
+    def __init__(self, case: Case, tiles: Tiles) -> None:
+        self._departure, self._cell = case.departure, tiles.cell
+        self.observed, spread = from_observations(case.normals["sst"], case.normals["sea_ice"])
+        self._normal, self._spread = (f.take(tiles.cell, axis=1) for f in (self.observed, spread))
+        self._normal_pack = ice_pack(self._normal, self._spread, FROM_PHYSICS, FROM_PHYSICS)
+        self._area = (case.grid.area * case.grid.interior)[tiles.cell] * tiles.share
+
+    def month(self, month: int, before: np.ndarray) -> OceanMonth:
+        """`before` is last month's enthalpy."""
+        held, spread, departure = np.full(before.size, FROM_PHYSICS), self._spread[month], self._departure
+        if departure is None:
+            return OceanMonth(self._normal[month], None, held, spread)
+        if departure.hold.ice_area:
+            held = departure.baseline["tile_frozen"][month, self._cell]
+        baseline = departure.baseline["enthalpy"]
+        if departure.sea_anomaly is not None:
+            enthalpy = (baseline[month] + departure.sea_anomaly[month])[self._cell]
+            return OceanMonth(enthalpy, None, held, spread)
+        convergence = departure.normal["tile_convergence"][month, self._cell] + self._restoring(month - 1, before)
+        return OceanMonth(before + (baseline[month] - baseline[month - 1])[self._cell], convergence, held, spread)
+
+    def _restoring(self, month: int, enthalpy: np.ndarray) -> np.ndarray:
+        """Heat for ice beyond the normal. The rest of the sea pays for it, so none is created.
+
+        With the convergence simply fixed, the ice edge would drift, and cold ice thicken for ever.
+        """
+        departure, held = self._departure, FROM_PHYSICS
+        if departure and departure.hold.ice_area:
+            held = departure.baseline["tile_frozen"][month, self._cell]
+        pack, normal = ice_pack(enthalpy, self._spread[month], held, FROM_PHYSICS), self._normal_pack
+        heat = EDGE_RESTORING * (pack.cover - normal.cover[month])
+        heat += MIXED_LAYER_CAPACITY / ICE_RESIDENCE * (pack.frozen - normal.frozen[month])
+        payer = 1.1 - pack.cover
+        return heat - payer * (heat * self._area).sum() / (payer * self._area).sum()
+
+
+def inertia(month: int) -> float:
+    return float(MIXED_LAYER_CAPACITY / months.SECONDS[month])
