@@ -1,0 +1,62 @@
+"""Adem's (1982) thermodynamic climate model of the Northern Hemisphere.
+
+The public interface is the names below, and the `__all__` of `adem.schemes`' modules.
+Every other module is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from adem.errors import InputError, ModelWarning
+from adem.version import __version__
+
+if TYPE_CHECKING:
+    from adem import schemes
+    from adem.figures.fields import plot
+    from adem.forecasts import forecast
+    from adem.hindcasts import hindcast
+    from adem.orbit import Orbit, insolation, orbit_at
+    from adem.runs import run
+    from adem.sweeps.sweep import sweep
+    from adem.validation.scores import validate
+
+__all__ = [
+    "InputError",
+    "ModelWarning",
+    "Orbit",
+    "__version__",
+    "forecast",
+    "hindcast",
+    "insolation",
+    "orbit_at",
+    "plot",
+    "run",
+    "schemes",
+    "sweep",
+    "validate",
+]
+
+# Imported on first use, so that `adem --help` need not wait for numba and xarray.
+_HOMES = {
+    "Orbit": "orbit",
+    "forecast": "forecasts",
+    "hindcast": "hindcasts",
+    "insolation": "orbit",
+    "orbit_at": "orbit",
+    "plot": "figures.fields",
+    "run": "runs",
+    "sweep": "sweeps.sweep",
+    "validate": "validation.scores",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "schemes":
+        return import_module("adem.schemes")
+    if name in _HOMES:
+        return getattr(import_module(f"adem.{_HOMES[name]}"), name)
+    raise AttributeError(f"module 'adem' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -33,7 +33,7 @@ class MonthSolver:
             normal, self._rim = departure.normal, departure.rim
             expected = departure.baseline["ta700"]
             self._normal_air = normal["ta700"][month]
-            self._normal_transport = -normal["advection"][month] - normal["eddy_transport"][month]
+            self._normal_transport = -normal["wind_advection"][month] - normal["eddy_transport"][month]
             self._normal_rim_heating = normal["local_heating"][month, case.grid.rim]
         if self._rim == "no-gradient":
             self._links = Links(*(closed_at_rim(case.grid, w) for w in self._links))
@@ -81,12 +81,14 @@ class MonthSolver:
 
     def fields(self, solved: Solved) -> Fields:
         fields, air, case = solved.columns.fields(), solved.state["air"], self._physics.case
-        for name, weights in zip(("advection", "eddy_transport"), self._links, strict=True):
+        for name, weights in zip(("wind_advection", "eddy_transport"), self._links, strict=True):
             normal = case.departure.normal[name][self._month] if case.departure else 0
             fields[name] = normal - convergence(weights, self._grid.neighbours, air - self._normal_air)
-        sources = fields["air_radiation"] + fields["hfss"] + fields["condensation"]
+        overturning = fields.get("overturning", 0)
+        sources = fields["air_radiation"] + fields["hfss"] + fields["condensation"] + overturning
         return fields | {
             "ta700": air,
+            "advection": fields["wind_advection"] - overturning,
             "rsdt": case.sunlight.insolation[self._month],
             "local_heating": sources - fields["air_storage"],
             "albedo_iterations": np.array(solved.columns.albedo_iterations),

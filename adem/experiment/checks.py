@@ -134,7 +134,7 @@ def check_together(settings: Settings) -> None:
                 raise InputError(f'{key} cannot be "budget": physics adem1982 has no mass budget')
     varies = {"built-in": physics == "extended", "sellers1973": False}.get(settings["schemes.snow_albedo"], True)
     needs(["hold.meltwater"], varies, "this schemes.snow_albedo has no meltwater")
-    needs(["rim"], settings["baseline"], "without a forcing, the rim is the observed one")
+    needs(["rim", "cloud_feedback"], settings["baseline"], "it acts on anomalies, and nothing is forced")
     for key in ("forcing.sst_anomaly", *(f"normals.{name}" for name in REPLACEABLE_NORMALS)):
         needs([f"{key}_variable", f"{key}_units"], files_of(key, settings[key]), f"{key} names no file")
     sheets = settings["forcing.ice_sheets"]

@@ -38,6 +38,12 @@ class Experiment:
         own = [Path(file) for key, value in self.settings.items() for file in files_of(key, value)]
         return list(dict.fromkeys(own + (self.baseline.files if self.baseline else [])))
 
+    @property
+    def protected(self) -> list[Path]:
+        """Every file of the user's that it reads, and that no output may replace."""
+        own = [self.source] if self.source else []
+        return own + (self.baseline.protected if self.baseline else []) + self.files
+
     @cached_property
     def checksums(self) -> dict[str, str]:
         """SHA-256 of each input, the built-in data included."""
@@ -180,7 +186,7 @@ def load(source: str | os.PathLike, overrides: Mapping[str, Any] | None = None) 
             own = _read(locate(name, named_experiments(), "baseline experiment"))[0]
         else:
             own = {k: v for k, v in stored_baseline.items() if is_forcing(k) or k not in overriding}
-        baseline = Experiment(Path(name).stem, _baseline_settings(given, own))
+        baseline = Experiment(Path(name).stem, _baseline_settings(given, own), source=Path(name) if Path(name).is_absolute() else None)
     user_file = None if path.parent == resources.RUNS else path
     experiment = Experiment(str(attributes.get("experiment", path.stem)), settings, baseline, user_file)
     if attributes:

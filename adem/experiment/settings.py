@@ -61,6 +61,7 @@ SETTINGS: dict[str, Setting] = {
     "grid": _choice(GRID_NAMES, "octagon", "Meshes of 762, 381, 190 and 95 km"),
     "baseline": Setting("text", None, "The experiment, by name or file, that anomalies are measured from; `present` if any forcing is changed"),
     "rim": _choice(RIMS, None, "The anomaly at the rim; `no-gradient` for `extended`, `local-balance` for `adem1982`"),
+    "cloud_feedback": Setting("number", 0.42, "W m-2 K-1 that the fixed clouds would add if they could respond (IPCC AR6)", (-1, 1), physics=("extended",)),
     "forcing.solar_factor": _number(1.0, 0.5, 1.5, "Multiplies the solar constant of 1361 W m-2"),
     "forcing.co2_ppm": _number(gases.NORMAL_CO2, 10, 20000, "Carbon dioxide"),
     "forcing.ch4_ppb": _number(gases.NORMAL_CH4, 0, 20000, "Methane"),

@@ -15,7 +15,7 @@ from adem.solver.links import Links
 State = dict[str, np.ndarray]  # all that one month hands to the next; cells are the last axis
 Fields = dict[str, np.ndarray]  # results of a month, or of twelve along a first axis
 
-CLOSURE = 0.005  # W m-2: a month is solved when no budget is further from balance
+CLOSURE = 0.004  # W m-2: a month is solved when no budget is further from balance
 
 
 class Schemes(NamedTuple):
@@ -43,6 +43,7 @@ class Departure:
     rim: str
     hold: Hold = Hold()
     sea_anomaly: np.ndarray | None = None  # K from the baseline, in place of the computed one
+    cloud_feedback: float = 0.0  # W m-2 for each kelvin at 700 hPa above the normal
 
 
 @dataclass(frozen=True)

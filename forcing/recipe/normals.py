@@ -88,6 +88,7 @@ def build(root: Path, land: np.ndarray, height: np.ndarray) -> dict[str, Field]:
     rain = precipitation(root)
     sst = np.maximum(filled(source(t63, "sst").where(sea)), SEA_FREEZING)
     ice = filled(source(t63, "icec").where(sea))
+    ice[ice < 0.005] = 0  # the source has noise of 0.002 in the tropics
     skin = filled(source(root / T30 / "sea_surface_temperature.nc", "sst"))
     air = _zonal_seasons(root, "ta").sel(plev=70000).values
     humidity = _zonal_seasons(root, "hus")

@@ -6,10 +6,11 @@ the normal case is therefore inherited from those observations.
 
 import numpy as np
 
-from adem import lattice, months
+from adem import months
 from adem.constants import EVAPORATION_PER_WATT
 from adem.grid import Grid
 from adem.physics.adem1982.constants import AIR_CAPACITY, B3
+from adem.physics.zonal import ZonalMean
 from adem.solver.linear import Operator
 
 # Half the heat of rain warms the air where it falls. Rising air carries the rest along its latitude.
@@ -58,7 +59,8 @@ def close_air_budget(
     carried = np.stack([operator(air) for operator, air in zip(transport, zonal_air, strict=True)])
     observed = LOCAL_SHARE * precipitation / EVAPORATION_PER_WATT
     excess = observed + heating + carried - AIR_CAPACITY * tendency(zonal_air)
-    remainder = -_zonal_mean(grid, excess)
+    zonal = ZonalMean(grid)
+    remainder = np.stack([zonal.departure(month) - month for month in excess])
     waves = np.zeros_like(zonal_air)
     for month in range(-4, 12):  # four months more, to forget the start
         inertia = AIR_CAPACITY / months.SECONDS[month]
@@ -67,9 +69,3 @@ def close_air_budget(
     return observed + remainder, waves
 
 
-def _zonal_mean(grid: Grid, monthly: np.ndarray) -> np.ndarray:
-    """Of the interior, smoothed over about 2° of latitude."""
-    row, weight = np.minimum(grid.lat.astype(int), 89), grid.area * grid.interior
-    smoothing = np.exp(-0.5 * ((lattice.LAT - lattice.LAT[:, None]) / 2) ** 2)
-    sums = np.stack([np.bincount(row, weight * field, 90) for field in monthly])
-    return grid.from_zonal(sums @ smoothing / (np.bincount(row, weight, 90) @ smoothing))

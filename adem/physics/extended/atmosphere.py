@@ -28,6 +28,13 @@ class Sky(NamedTuple):
     back_reflectance: np.ndarray  # to light from the ground
 
 
+class SeaAir(NamedTuple):
+    """Low air that is fresh from open water, over each tile."""
+
+    share: np.ndarray
+    warmth: np.ndarray  # K: that share times the temperature of the water that it came from
+
+
 class Air(NamedTuple):
     """The air over a tile, for one temperature at 700 hPa."""
 
@@ -69,22 +76,26 @@ def black_body(temperature: Real) -> Real:
 
 
 @inlined
-def free_air(p: Parameters, sky: Sky, i: Index, ta700: Real, maritime: Real) -> Real:
+def free_air(p: Parameters, sky: Sky, sea_air: SeaAir, i: Index, ta700: Real) -> Real:
     """Cold continental air is stably layered, which is what makes winter continents so cold."""
+    maritime, sun = sea_air.share[i], sky.insolation[i] / 100
     cold = mean_above(p.cold_onset + ZERO_CELSIUS - ta700, 6.0)
     layering = (1 - p.maritime_mixing * maritime) * (1 - p.height_inversion * sky.height[i])
     lapse = (
         p.lapse_rate
         + p.lapse_wet * sky.wetness[i]
-        + p.lapse_sun * sky.insolation[i] / 100
+        + p.lapse_sun * sun
+        + p.lapse_desert * (sun - 3) * (1 - sky.wetness[i]) ** 4 * (1 - maritime)
         + p.lapse_maritime * maritime
         - p.lapse_cold * cold * layering
     )
-    return ta700 + HEIGHT_700 * lapse - p.height_lapse * sky.height[i]
+    at_sea_level = ta700 + HEIGHT_700 * lapse
+    from_sea = p.sea_influence * (sea_air.warmth[i] - maritime * at_sea_level)
+    return at_sea_level + from_sea - p.height_lapse * sky.height[i]
 
 
 @inlined
-def air_over(p: Parameters, sky: Sky, i: Index, ta700: Real, maritime: Real) -> Air:
+def air_over(p: Parameters, sky: Sky, sea_air: SeaAir, i: Index, ta700: Real) -> Air:
     celsius, cloud = ta700 - ZERO_CELSIUS, sky.cloud[i]
     clear = 1 / (1 + p.vapour_opacity * sky.thinness[i] * exponential(VAPOUR_GROWTH * celsius))
     absorbed = p.dry_absorption + p.vapour_absorption * (1 - clear)
@@ -93,7 +104,7 @@ def air_over(p: Parameters, sky: Sky, i: Index, ta700: Real, maritime: Real) -> 
     cloud_top = ta700 - p.cloud_depth - p.cloud_rise * celsius
     in_window = (1 - cloud) * (1 - clear) * black_body(ta700) + cloud * black_body(cloud_top)
     return Air(
-        free_air(p, sky, i, ta700, maritime),
+        free_air(p, sky, sea_air, i, ta700),
         sky.insolation[i] * (1 - sky.reflectance[i]) * (1 - absorbed),
         sky.insolation[i] * sky.reflectance[i] * surviving,
         sky.back_reflectance[i],

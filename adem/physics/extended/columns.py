@@ -27,6 +27,7 @@ class Month(NamedTuple):
     sea: Sea
     enthalpy: np.ndarray  # prescribed, or else a first guess
     condensation: np.ndarray  # G5, less any evaporation that returns at once
+    overturning: np.ndarray
 
 
 @kernel
@@ -45,7 +46,11 @@ class TileColumns:
         self._case, self._p, self._month, self._before = case, p, month, before
         self._inertia = 1e6 * p.air_capacity / months.SECONDS[month.number]
         self._returned = float(case.departure is not None)
-        self._given = month.condensation + case.greenhouse[month.number] + self._inertia * before["air"]
+        self._feedback, self._trapped = 0.0, case.greenhouse[month.number]
+        if departure := case.departure:
+            self._feedback = departure.cloud_feedback
+            self._trapped = self._trapped - self._feedback * departure.normal["ta700"][month.number]
+        self._given = month.condensation + month.overturning + self._trapped + self._inertia * before["air"]
         at_sea = month.sea_tiles.cell
         self._skin, self._enthalpy = month.land.skin_before.copy(), month.enthalpy.copy()
         self._ice_skin, self._sea_surface = before["ice_skin"][at_sea], before["sea"][at_sea]
@@ -103,7 +108,7 @@ class TileColumns:
             p, month.sea, air[sea.cell], (ice.cover, ice.albedo), self._returned, self._enthalpy, self._ice_skin
         )
         self._air, self._imbalances = air, (land_left, sea_left)
-        heating = self._given - self._inertia * air
+        heating = self._given + (self._feedback - self._inertia) * air
         add_to_cells(heating, land.cell, land.share, from_land)
         add_to_cells(heating, sea.cell, sea.share, from_sea)
         return heating
@@ -136,7 +141,7 @@ class TileColumns:
             self._before["enthalpy"][month.sea_tiles.cell],
         )  # fmt: skip
         fields = diagnostics.of_cells(case.geography, month.land_tiles, land, month.sea_tiles, sea)
-        rlut = fields["rlut"] - case.greenhouse[month.number]
+        rlut = fields["rlut"] - (self._trapped + self._feedback * air)
         kept = case.sunlight.insolation[month.number] - fields["rsut"] - rlut
         rain_heat = month.condensation + self._returned * fields["hfls"]
         return fields | {
@@ -145,6 +150,7 @@ class TileColumns:
             "air_storage": self._inertia * (air - self._before["air"]),
             "air_radiation": kept - fields["surface_radiation"],
             "rain_heat": rain_heat,
+            "overturning": month.overturning,
             "condensation": rain_heat + fields["fusion"],
             "enthalpy": month.sea_tiles.placed(self._enthalpy, self._before["enthalpy"]),
         }

@@ -32,13 +32,11 @@ class Soil(NamedTuple):
 
 
 @inlined
-def snow_month(p: Parameters, air: Air, before: Real, precipitation: Real, days: float) -> Snow:
-    """Snow answers to the air mass and the Sun, not to the skin, so each month has one solution."""
-    celsius, sun = air.free - ZERO_CELSIUS, air.sunlight / 100
-    fall = days * snowpack.snowfall(precipitation, celsius + p.snowfall_offset, p.daily_spread)
-    lying = before / (before + p.patchy_snow)
-    over_snow = celsius + p.melt_offset + p.melt_sun * sun - p.melt_shelter * lying
-    melting = days * snowpack.degree_day_melt(over_snow, p.daily_spread, p.melt_factor)
+def _snow_spell(p: Parameters, celsius: Real, sun: Real, before: Real, precipitation: Real, days: float) -> Snow:
+    spread = p.daily_spread / (1 + p.spread_sun * sun)
+    fall = days * snowpack.snowfall(precipitation, celsius + p.snowfall_offset, spread)
+    over_snow = celsius + p.melt_offset + p.melt_sun * sun
+    melting = days * snowpack.degree_day_melt(over_snow, spread, p.melt_factor)
     subliming = days * p.sublimation * sun
     # water = before + fall - (melting + subliming) * lasting, with lasting = water / (water + patchy)
     supply, loss = before + fall, melting + subliming
@@ -46,8 +44,27 @@ def snow_month(p: Parameters, air: Air, before: Real, precipitation: Real, days:
     water = np.maximum(half + np.sqrt(half * half + p.patchy_snow * supply), 0.0)
     lasting, mean = water / (water + p.patchy_snow), (before + water) / 2
     cover = lasting * mean / np.sqrt(mean * mean + p.thin_snow * p.thin_snow)
-    wetness = share_above(over_snow, p.daily_spread)
-    return Snow(water, fall, melting * lasting, subliming * lasting, loss, cover, wetness)
+    return Snow(water, fall, melting * lasting, subliming * lasting, loss, cover, share_above(over_snow, spread))
+
+
+@inlined
+def snow_month(p: Parameters, air: Air, warming: Real, before: Real, precipitation: Real, days: float) -> Snow:
+    """Two half months, along the air's `warming` since last month.
+
+    Snow answers to the air mass and the Sun, not to the skin, so each tile has one solution.
+    """
+    celsius, sun, trend = air.free - ZERO_CELSIUS, air.sunlight / 100, p.snow_trend * warming
+    early = _snow_spell(p, celsius - trend, sun, before, precipitation, days / 2)
+    late = _snow_spell(p, celsius + trend, sun, early.water, precipitation, days / 2)
+    return Snow(
+        late.water,
+        early.fall + late.fall,
+        early.melt + late.melt,
+        early.sublimation + late.sublimation,
+        early.potential_loss + late.potential_loss,
+        (early.cover + late.cover) / 2,
+        (early.wetness + late.wetness) / 2,
+    )
 
 
 @inlined

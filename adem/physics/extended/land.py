@@ -6,7 +6,7 @@ import numpy as np
 
 from adem.compiled import Index, Real, inlined, kernel
 from adem.constants import DAY, FUSION_HEAT, VAPORISATION_HEAT, ZERO_CELSIUS
-from adem.physics.extended.atmosphere import Air, Sky, air_over, long_wave, short_wave
+from adem.physics.extended.atmosphere import Air, SeaAir, Sky, air_over, long_wave, short_wave
 from adem.physics.extended.hydrology import Snow, Soil, potential_evaporation, snow_month, soil_month
 from adem.physics.extended.parameters import Parameters
 from adem.physics.extended.surface import Exchange, exchange, unless_given
@@ -20,8 +20,9 @@ class Land(NamedTuple):
     glacier: np.ndarray  # 1 or 0
     forest: np.ndarray
     bare_albedo: np.ndarray
-    maritime: np.ndarray
+    sea_air: SeaAir
     precipitation: np.ndarray  # mm a day
+    air_before: np.ndarray
     skin_before: np.ndarray
     snow_before: np.ndarray
     soil_before: np.ndarray
@@ -45,8 +46,8 @@ class Ground(NamedTuple):
 
 @inlined
 def ground_under(p: Parameters, land: Land, i: Index, ta700: Real, cover: Real, white: Real) -> Ground:
-    air, days, bare = air_over(p, land.sky, i, ta700, land.maritime[i]), land.days, land.bare_albedo[i]
-    snow = snow_month(p, air, land.snow_before[i], land.precipitation[i], days)
+    air, days, bare = air_over(p, land.sky, land.sea_air, i, ta700), land.days, land.bare_albedo[i]
+    snow = snow_month(p, air, ta700 - land.air_before[i], land.snow_before[i], land.precipitation[i], days)
     in_open = p.cold_snow_albedo + snow.wetness * (p.wet_snow_albedo - p.cold_snow_albedo)
     white = unless_given(in_open + p.forest_masking * land.forest[i] * (bare - in_open), white)
     cover = unless_given(snow.cover, cover)
@@ -71,7 +72,7 @@ def inertia(p: Parameters, land: Land) -> float:
 @inlined
 def balance(p: Parameters, land: Land, i: Index, ground: Ground, skin: Real) -> tuple[Exchange, Real]:
     """The exchange with the air at a skin temperature, and the heat that Eq. 2 then has left."""
-    stable = p.stable_exchange + p.maritime_exchange * land.maritime[i]
+    stable = p.stable_exchange + p.maritime_exchange * land.sea_air.share[i]
     unstable = p.unstable_exchange + p.forest_exchange * land.forest[i]
     flux = exchange(p, ground.air, skin, ground.absorbed, stable, unstable)
     stored = inertia(p, land) * (skin - land.skin_before[i])
@@ -108,7 +109,9 @@ def step_land(
         new = np.minimum(skin[i] + left / (flux.damping + inertia(p, land)), warmest)
         flux, left = balance(p, land, i, ground, new)
         kept = land.sky.insolation[i] - ground.reflected - flux.emitted
-        heating[i] = kept - flux.radiation + flux.sensible + ground.fusion + returned * ground.evaporation
-        imbalance[i] = left - ice_sheet_melt(land, i, new, left)
+        left -= ice_sheet_melt(land, i, new, left)
+        # What is still left would go to the air. Counting it now keeps the secant clean.
+        heating[i] = kept - flux.radiation + flux.sensible + ground.fusion + returned * ground.evaporation + left
+        imbalance[i] = left
         skin[i], snow[i], soil[i] = new, ground.snow.water, ground.soil.water
     return heating, imbalance, snow, soil

@@ -6,7 +6,7 @@ from adem import months
 from adem.constants import ZERO_CELSIUS
 from adem.physics.case import Case, State
 from adem.physics.extended import ocean
-from adem.physics.extended.atmosphere import Sky, sky_over
+from adem.physics.extended.atmosphere import SeaAir, Sky, sky_over
 from adem.physics.extended.circulation import Circulation
 from adem.physics.extended.columns import Month, TileColumns
 from adem.physics.extended.hydrology import SOIL_CAPACITY
@@ -59,22 +59,23 @@ class Extended:
         case, on_land, at_sea = self.case, self._land, self._sea.cell
         enthalpy = before["enthalpy"][at_sea]
         given, inertia = self._ocean.month(month, enthalpy), ocean.inertia(month)
-        ice = ice_pack(given.enthalpy, given.spread, given.held_ice, FROM_PHYSICS).cover
-        maritime = self._circulation.maritime(month, self._sea.total(1 - ice))
+        pack = ice_pack(given.enthalpy, given.spread, given.held_ice, FROM_PHYSICS)
+        open_water = 1 - pack.cover
+        sea_air = self._circulation.sea_air(month, self._sea.total(open_water), self._sea.total(open_water * (pack.water - ZERO_CELSIUS)))
         land = Land(
-            self._land_sky[month], float(months.DAYS[month]), *self._ground, maritime[on_land.cell],
+            self._land_sky[month], float(months.DAYS[month]), *self._ground, SeaAir(*(f[on_land.cell] for f in sea_air)),
             self._precipitation(month, before["air"])[on_land.cell],
-            before["skin"].take(on_land.slot),
+            before["air"][on_land.cell], before["skin"].take(on_land.slot),
             # Extrapolation over years can overshoot an empty store.
             np.maximum(before["snow"].take(on_land.slot), 0), np.maximum(before["soil"].take(on_land.slot), 0),
         )  # fmt: skip
         sea = Sea(
             self._sea_sky[month], inertia, float(given.convergence is not None),
             case.normals["wind_speed"][month, at_sea], case.sunlight.water_albedo[month, at_sea],
-            given.spread, given.held_ice, maritime[at_sea],
+            given.spread, given.held_ice, SeaAir(*(f[at_sea] for f in sea_air)),
             enthalpy if given.convergence is None else enthalpy + given.convergence / inertia,
         )  # fmt: skip
-        setting = Month(month, on_land, self._sea, land, sea, given.enthalpy, self._condensation[month])
+        setting = Month(month, on_land, self._sea, land, sea, given.enthalpy, self._condensation[month], self._circulation.overturning(month, before["air"]))
         return TileColumns(case, self._p, setting, before)
 
     def _precipitation(self, month: int, air_before: np.ndarray) -> np.ndarray:

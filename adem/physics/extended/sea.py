@@ -19,7 +19,7 @@ from adem.constants import (
     VAPORISATION_HEAT,
     ZERO_CELSIUS,
 )
-from adem.physics.extended.atmosphere import Air, Sky, air_over, short_wave
+from adem.physics.extended.atmosphere import Air, SeaAir, Sky, air_over, short_wave
 from adem.physics.extended.parameters import Parameters
 from adem.physics.extended.surface import Exchange, exchange, unless_given
 from adem.physics.ramps import clamp, exponential, mean_above, mean_above_slope, share_above
@@ -46,7 +46,7 @@ class Sea(NamedTuple):
     water_albedo: np.ndarray
     spread: np.ndarray  # K
     held_ice: np.ndarray  # K, or negative
-    maritime: np.ndarray
+    sea_air: SeaAir
     unheated: np.ndarray  # the enthalpy that the month would end with if the surface gave nothing
 
 
@@ -95,7 +95,7 @@ def ice_pack(enthalpy: Real, spread: Real, held_ice: Real, cover: Real) -> Pack:
 
 @inlined
 def light_on(p: Parameters, sea: Sea, i: Index, ta700: Real, white: Real) -> Light:
-    air = air_over(p, sea.sky, i, ta700, sea.maritime[i])
+    air = air_over(p, sea.sky, sea.sea_air, i, ta700)
     wetness = share_above(air.free - ZERO_CELSIUS - p.ice_melt_onset, p.daily_spread)
     white = unless_given(p.cold_ice_albedo + wetness * (p.wet_ice_albedo - p.cold_ice_albedo), white)
     return Light(air, white, short_wave(air, sea.water_albedo[i]), short_wave(air, white))
@@ -117,7 +117,7 @@ def budget(p: Parameters, sea: Sea, i: Index, light: Light, enthalpy: Real, skin
     pack = ice_pack(enthalpy, sea.spread[i], sea.held_ice[i], cover)
     mixing = p.sea_exchange * sea.wind[i]
     water = exchange(p, light.air, pack.water, light.water[0], STABLE_SHARE * mixing, (1 - STABLE_SHARE) * mixing)
-    stable = p.stable_exchange + p.maritime_exchange * sea.maritime[i]
+    stable = p.stable_exchange + p.maritime_exchange * sea.sea_air.share[i]
     ice = exchange(p, light.air, skin, light.ice[0], stable, p.unstable_exchange)
     latent, slope = evaporation(p, light.air, pack.water, sea.wind[i])
     return Budget(pack, water, ice, latent, slope, 1 / (pack.thickness / ICE_CONDUCTIVITY + SNOW_RESISTANCE))
