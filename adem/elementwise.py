@@ -65,7 +65,9 @@ def require_within(name: str, values: np.ndarray, low: float, high: float) -> No
     """Refuse values outside a range, which usually means other units. NaN passes through."""
     outside = (values < low) | (values > high)
     if outside.any():
-        raise InputError(f"{name} must be from {low:g} to {high:g}, not {values[outside].flat[0]:g}")
+        raise InputError(
+            f"{name} must be from {low:g} to {high:g}, not {values[outside].flat[0]:g}"
+        )
 
 
 def month_index(month: np.ndarray) -> np.ndarray:

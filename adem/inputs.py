@@ -17,10 +17,18 @@ from adem.schemes import catalogue
 OPEN_SEA = 0.15  # concentration below which a file must have a sea temperature
 
 
-def source_of(settings: Settings, key: str, quantity: str, described_by: str | None = None) -> Source:
+def grid_of(settings: Settings) -> Grid:
+    return named_grid(settings["grid"])
+
+
+def source_of(
+    settings: Settings, key: str, quantity: str, described_by: str | None = None
+) -> Source:
     option = f"{described_by or key}_"
     files = tuple(files_of(key, settings[key]))
-    return Source(quantity, files, settings[f"{option}variable"], settings[f"{option}units"], option)
+    return Source(
+        quantity, files, settings[f"{option}variable"], settings[f"{option}units"], option
+    )
 
 
 def needed_for(name: str) -> np.ndarray:
@@ -32,7 +40,11 @@ def needed_for(name: str) -> np.ndarray:
         return (land > 0.5) & (lattice.neighbourhood(land).mean(axis=0) > 0.5) & lattice.MODELLED
     if name == "sea_ice":
         return sea
-    return sea & (normals.built_in("sea_ice") < OPEN_SEA) if name in normals.OF_SEA else lattice.MODELLED
+    return (
+        sea & (normals.built_in("sea_ice") < OPEN_SEA)
+        if name in normals.OF_SEA
+        else lattice.MODELLED
+    )
 
 
 def _caspian() -> np.ndarray:
@@ -43,14 +55,18 @@ def read_normal(source: Source) -> np.ndarray:
     maps = read_climatology(source)
     filled = gaps_filled(maps, needed_for(source.quantity), source)
     if source.quantity == "sst":  # a gap under sea ice is cold, whatever the nearest data say
-        return np.where(np.isnan(maps) & (normals.built_in("sea_ice") >= OPEN_SEA), normals.built_in("sst"), filled)
+        return np.where(
+            np.isnan(maps) & (normals.built_in("sea_ice") >= OPEN_SEA),
+            normals.built_in("sst"),
+            filled,
+        )
     return filled
 
 
 def normals_of(settings: Settings) -> normals.Normals:
     given = [name for name in REPLACEABLE_NORMALS if settings[f"normals.{name}"]]
     replaced = {name: read_normal(source_of(settings, f"normals.{name}", name)) for name in given}
-    return normals.Normals(named_grid(settings["grid"]), replaced)
+    return normals.Normals(grid_of(settings), replaced)
 
 
 def sea_anomaly(grid: Grid, source: Source) -> np.ndarray:
@@ -59,7 +75,7 @@ def sea_anomaly(grid: Grid, source: Source) -> np.ndarray:
 
 
 def prescribed_sea(settings: Settings) -> np.ndarray | None:
-    grid, value = named_grid(settings["grid"]), settings["forcing.sst_anomaly"]
+    grid, value = grid_of(settings), settings["forcing.sst_anomaly"]
     if value is None or isinstance(value, float):
         return None if value is None else np.full((12, grid.size), value)
     return sea_anomaly(grid, source_of(settings, "forcing.sst_anomaly", "sst_anomaly"))
@@ -72,10 +88,15 @@ def _relief(settings: Settings) -> geography.Relief:
     if name in BUILT_IN_ICE_SHEETS:
         past = ice_sheets.built_in(name)
     else:
-        heights = [source_of(settings, f"forcing.{key}", "relief", "forcing.relief") for key in ("ice_sheets", "ice_sheets_present")]
+        heights = [
+            source_of(settings, f"forcing.{key}", "relief", "forcing.relief")
+            for key in ("ice_sheets", "ice_sheets_present")
+        ]
         ice = source_of(settings, "forcing.ice_sheets", "ice_sheet")
         past = ice_sheets.read(ice, heights[0], heights[1] if heights[1].files else None)
-    return ice_sheets.relief(past, *(settings[f"forcing.ice_{part}"] for part in ("cover", "height", "coastline")))
+    return ice_sheets.relief(
+        past, *(settings[f"forcing.ice_{part}"] for part in ("cover", "height", "coastline"))
+    )
 
 
 def orbit_of(settings: Settings) -> Orbit:
@@ -85,17 +106,25 @@ def orbit_of(settings: Settings) -> Orbit:
 
 
 def gas_forcing(settings: Settings) -> float:
-    return gases.mean_forcing(*(settings[f"forcing.{gas}"] for gas in ("co2_ppm", "ch4_ppb", "n2o_ppb")))
+    return gases.mean_forcing(
+        *(settings[f"forcing.{gas}"] for gas in ("co2_ppm", "ch4_ppb", "n2o_ppb"))
+    )
 
 
 def case_of(settings: Settings, monthly: normals.Normals) -> Case:
     """The boundary conditions. The caller adds what an abnormal case departs from."""
-    grid = named_grid(settings["grid"])
+    grid = grid_of(settings)
     return Case(
         grid,
         geography.on_grid(grid, _relief(settings)),
         monthly,
-        sunlight(grid, orbit_of(settings), settings["schemes.water_albedo"], settings["forcing.solar_factor"], settings["forcing.seasons"]),
+        sunlight(
+            grid,
+            orbit_of(settings),
+            settings["schemes.water_albedo"],
+            settings["forcing.solar_factor"],
+            settings["forcing.seasons"],
+        ),
         gas_forcing(settings) * gases.forcing_pattern(grid, monthly["air_temperature"]),
         Schemes(
             catalogue.COVER[settings["schemes.snow_cover"]],

@@ -65,7 +65,9 @@ def sun_position(day: np.ndarray, orbit: Orbit) -> tuple[np.ndarray, np.ndarray]
     mean_anomaly = at_equinox - e * np.sin(at_equinox) + 2 * np.pi * (day - MARCH_EQUINOX) / 365
     anomaly = mean_anomaly
     for _ in range(5):  # Kepler's equation, by Newton's method
-        anomaly = anomaly - (anomaly - e * np.sin(anomaly) - mean_anomaly) / (1 - e * np.cos(anomaly))
+        anomaly = anomaly - (anomaly - e * np.sin(anomaly) - mean_anomaly) / (
+            1 - e * np.cos(anomaly)
+        )
     longitude = 2 * np.arctan(stretch * np.tan(anomaly / 2)) + perihelion
     declination = np.arcsin(np.sin(np.radians(orbit.obliquity)) * np.sin(longitude))
     return declination, (1 - e * np.cos(anomaly)) ** -2
@@ -87,7 +89,9 @@ def monthly_sun(latitude: np.ndarray, month: np.ndarray, orbit: Orbit) -> tuple[
     """Mean insolation in solar constants, and the mean sine of the Sun's elevation weighted by it."""
     days = months.EDGES[month, None] + months.DAYS[month, None] * (np.arange(30) + 0.5) / 30
     declination, closeness = sun_position(days, orbit)
-    light, square = ((closeness * m).mean(-1) for m in sun_above(np.radians(latitude)[..., None], declination))
+    light, square = (
+        (closeness * m).mean(-1) for m in sun_above(np.radians(latitude)[..., None], declination)
+    )
     return light, square / np.maximum(light, 1e-12)
 
 

@@ -50,7 +50,9 @@ def prepare(
         raise InputError(f"only a result can be continued, and {os.fspath(source)} is not one")
     overridden = flatten(settings or {})
     if others := [key for key in overridden if not key.startswith(("spinup.", "title"))]:
-        raise InputError(f"a continued run keeps its boundary conditions, so {others[0]} cannot change")
+        raise InputError(
+            f"a continued run keeps its boundary conditions, so {others[0]} cannot change"
+        )
     earlier = results.read(experiment.source)
     if different := changed_inputs(experiment, earlier.attrs):
         raise InputError(f"{experiment.source} cannot be continued: {different[0]} has changed")
@@ -59,12 +61,17 @@ def prepare(
         more = {"spinup.max_years": min(start.years + limit.default, int(limit.limits[1]))}
         experiment = replace(experiment, settings=experiment.settings | more)
     if experiment.settings["spinup.max_years"] <= start.years:
-        raise InputError(f"spinup.max_years counts all years, and the run has already done {start.years}")
+        raise InputError(
+            f"spinup.max_years counts all years, and the run has already done {start.years}"
+        )
     return experiment, start
 
 
 def compute(
-    experiment: Experiment, start: Checkpoint | None, path: Path | None, progress: Progress | None = None
+    experiment: Experiment,
+    start: Checkpoint | None,
+    path: Path | None,
+    progress: Progress | None = None,
 ) -> xr.Dataset:
     dataset = to_dataset(Simulator().run(experiment, progress, start))
     if path:

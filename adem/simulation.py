@@ -1,6 +1,7 @@
 """Runs an experiment: the normal case, then its baseline, then the experiment itself."""
 
 import json
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -39,8 +40,16 @@ def _key(settings: Settings) -> str:
 def normal_settings(settings: Settings) -> Settings:
     """The same model with no forcing, spun up at least as well as by default."""
     usual = defaults(settings["physics"])
-    model = {k: v for k, v in settings.items() if k.startswith(("grid", "physics", "schemes.", "normals."))}
-    return usual | model | {"spinup.tolerance": min(settings["spinup.tolerance"], usual["spinup.tolerance"])}
+    model = {
+        k: v
+        for k, v in settings.items()
+        if k.startswith(("grid", "physics", "schemes.", "normals."))
+    }
+    return (
+        usual
+        | model
+        | {"spinup.tolerance": min(settings["spinup.tolerance"], usual["spinup.tolerance"])}
+    )
 
 
 class Simulator:
@@ -59,10 +68,14 @@ class Simulator:
     def normal(self, settings: Settings, progress: Progress | None = None) -> Climate:
         settings = normal_settings(settings)
         if (key := _key(settings)) not in self._climates:
-            self._climates[key] = _spun_up("normal case", settings, self.case(settings), None, progress)
+            self._climates[key] = _spun_up(
+                "normal case", settings, self.case(settings), None, progress
+            )
         return self._climates[key]
 
-    def references(self, experiment: Experiment, progress: Progress | None = None) -> tuple[Climate, Climate]:
+    def references(
+        self, experiment: Experiment, progress: Progress | None = None
+    ) -> tuple[Climate, Climate]:
         """The normal case of an experiment that has a baseline, and that baseline."""
         assert experiment.baseline is not None
         settings = experiment.baseline.settings
@@ -71,11 +84,29 @@ class Simulator:
             if (key := _key(settings)) not in self._climates:
                 case = departing(self.case(settings), settings, baseline, baseline)
                 start = Checkpoint(baseline.cycle.checkpoint.state)
-                self._climates[key] = _spun_up(experiment.baseline.name, settings, case, start, progress)
+                self._climates[key] = _spun_up(
+                    experiment.baseline.name, settings, case, start, progress
+                )
             baseline = self._climates[key]
         return self.normal(experiment.settings, progress), baseline
 
-    def run(self, experiment: Experiment, progress: Progress | None = None, start: Checkpoint | None = None) -> Result:
+    @staticmethod
+    def sharing_references(experiments: list[Experiment]) -> list[Experiment]:
+        """One of each group that has its normal case and baseline in common."""
+        groups = defaultdict(list)
+        for experiment in experiments:
+            assert experiment.baseline is not None
+            groups[
+                _key(normal_settings(experiment.settings)), _key(experiment.baseline.settings)
+            ].append(experiment)
+        return [group[0] for group in groups.values() if len(group) > 1]
+
+    def run(
+        self,
+        experiment: Experiment,
+        progress: Progress | None = None,
+        start: Checkpoint | None = None,
+    ) -> Result:
         settings = experiment.settings
         case = self.case(settings)  # first, so that a bad file is refused before any computing
         if experiment.baseline is None:
@@ -83,22 +114,31 @@ class Simulator:
             return Result(experiment, climate, climate, None)
         normal, baseline = self.references(experiment, progress)
         of_normal, of_baseline = normal.cycle.checkpoint.state, baseline.cycle.checkpoint.state
-        start = start or Checkpoint({name: of_baseline.get(name, of_normal[name]) for name in of_normal})
+        start = start or Checkpoint(
+            {name: of_baseline.get(name, of_normal[name]) for name in of_normal}
+        )
         case = departing(case, settings, normal, baseline)
-        return Result(experiment, _spun_up(experiment.name, settings, case, start, progress), normal, baseline)
+        return Result(
+            experiment, _spun_up(experiment.name, settings, case, start, progress), normal, baseline
+        )
 
 
 def departing(case: Case, settings: Settings, normal: Climate, baseline: Climate) -> Case:
     """The case as an abnormal one."""
     hold = Hold(*(settings[f"hold.{name}"] for name in Hold._fields))
     departure = Departure(
-        normal.cycle.fields, baseline.cycle.fields, settings["rim"], hold,
-        inputs.prescribed_sea(settings), settings["cloud_feedback"],
-    )  # fmt: skip
+        normal.cycle.fields,
+        baseline.cycle.fields,
+        settings["rim"],
+        hold,
+        inputs.prescribed_sea(settings),
+    )
     return replace(case, departure=departure)
 
 
-def _spun_up(name: str, settings: Settings, case: Case, start: Checkpoint | None, progress: Progress | None) -> Climate:
+def _spun_up(
+    name: str, settings: Settings, case: Case, start: Checkpoint | None, progress: Progress | None
+) -> Climate:
     cycle = spin_up(
         PHYSICS[settings["physics"]](case),
         settings["spinup.tolerance"],

@@ -35,20 +35,33 @@ class Misfit:
         sun = sunlight(grid, orbit_at(), "robock1980")
         self.case = Case(grid, geography, normals, sun, np.zeros((12, grid.size)), Schemes())
         self._area = grid.area * (grid.lat > BANDS[0])
-        self._bands = (np.digitize(grid.lat, BANDS) == np.arange(1, BANDS.size)[:, None]) * grid.area
+        self._bands = (
+            np.digitize(grid.lat, BANDS) == np.arange(1, BANDS.size)[:, None]
+        ) * grid.area
         zonal = xr.open_dataset(ceres, decode_times=False).interp(lat=np.minimum(grid.lat, 89.5))
         self._rlut, self._rsut = zonal.ztoa_lw_all_clim.values, zonal.ztoa_sw_all_clim.values
 
     def terms(self, fields: Fields) -> dict[str, np.ndarray]:
-        normals, geography, ice = self.case.normals, self.case.geography, self.case.normals["sea_ice"]
-        land, ground = self._area * geography.land, self._area * geography.land * (geography.glacier == 0)
+        normals, geography, ice = (
+            self.case.normals,
+            self.case.geography,
+            self.case.normals["sea_ice"],
+        )
+        land, ground = (
+            self._area * geography.land,
+            self._area * geography.land * (geography.glacier == 0),
+        )
         far_sea = self._area * (geography.land == 0)
         open_sea = far_sea * (ice.max(axis=0) < 0.02)
+        too_warm = fields["tas_land"] - normals["land_temperature"]
         snow = fields["snc"] - normals["snow"]
         # Ships' net flux has a known bias in the annual mean; its seasons are sound.
-        heating = fields["surface_radiation"] - fields["hfss"] - fields["hfls"] - normals["sea_heating"]
+        heating = (
+            fields["surface_radiation"] - fields["hfss"] - fields["hfls"] - normals["sea_heating"]
+        )
         return {
-            "land air temperature": _scaled(fields["tas_land"] - normals["land_temperature"], land, 1.5),
+            "land air temperature": _scaled(too_warm, land, 1.3),
+            "ice-sheet air temperature": _scaled(too_warm, land * (geography.glacier > 0.8), 6),
             "snow cover": _scaled(snow, ground, 0.06),
             "snow area": _scaled((snow @ ground / 1e12)[:, None], np.ones(1), 2.0),
             "zonal 700 hPa": self._zonal(fields["ta700"] - normals["air_temperature"], 1.0),
@@ -57,7 +70,9 @@ class Misfit:
             "sea evaporation": _scaled(fields["hfls"] - normals["sea_evaporation"], open_sea, 40),
             "sea sensible heat": _scaled(fields["hfss"] - normals["sea_sensible"], open_sea, 15),
             "sea heating": _scaled(heating - heating.mean(axis=0), open_sea, 50),
-            "ice temperature": _scaled(fields["ts"] - normals["ice_temperature"], far_sea * (ice > 0.9), 6),
+            "ice temperature": _scaled(
+                fields["ts"] - normals["ice_temperature"], far_sea * (ice > 0.9), 6
+            ),
         }
 
     def _zonal(self, error: np.ndarray, tolerated: float) -> np.ndarray:
@@ -85,7 +100,16 @@ def fit(misfit: Misfit, start: np.ndarray, steps: int) -> np.ndarray:
         return np.concatenate([*misfit.of(values(scaled)).values(), pull])
 
     first = np.clip(1 + (start - low) / (high - low), 1.001, 1.999)
-    best = least_squares(residuals, first, bounds=(1, 2), diff_step=2e-3, x_scale=0.1, ftol=3e-4, max_nfev=steps, verbose=1)
+    best = least_squares(
+        residuals,
+        first,
+        bounds=(1, 2),
+        diff_step=2e-3,
+        x_scale=0.1,
+        ftol=3e-4,
+        max_nfev=steps,
+        verbose=1,
+    )
     return values(best.x)
 
 
@@ -99,7 +123,10 @@ if __name__ == "__main__":
     cost = Misfit(arguments.ceres)
     result = fit(cost, np.array(first_guess), arguments.steps)
     rows = [f"{name},{value:.4g}" for name, value in zip(Parameters._fields, result, strict=True)]
-    header = ["# Fitted by forcing/fit.py. Units and bounds are in docs/parameters.md.", "name,value"]
+    header = [
+        "# Fitted by forcing/fit.py. Units and bounds are in docs/parameters.md.",
+        "name,value",
+    ]
     (resources.TABLES / "fitted_parameters.csv").write_text("\n".join(header + rows) + "\n")
     for name, term in cost.of(result).items():
         print(f"{name:24}{np.linalg.norm(term):6.2f}")

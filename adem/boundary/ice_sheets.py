@@ -25,7 +25,9 @@ class Reconstruction(NamedTuple):
 
 def built_in(name: str) -> Reconstruction:
     path = resources.GRIDS / f"{name}.nc"
-    return Reconstruction(*(resources.built_in(path, field) for field in ("sftgif", "sftlf", "orog")))
+    return Reconstruction(
+        *(resources.built_in(path, field) for field in ("sftgif", "sftlf", "orog"))
+    )
 
 
 def read(ice: Source, relief: Source, present: Source | None) -> Reconstruction:
@@ -40,7 +42,9 @@ def read(ice: Source, relief: Source, present: Source | None) -> Reconstruction:
                 return None
             source = replace(source, variable=found[0])
         values = read_map(source)
-        return np.where(np.isnan(values) & ~on_land, at_sea, gaps_filled(values[None], on_land, source)[0])
+        return np.where(
+            np.isnan(values) & ~on_land, at_sea, gaps_filled(values[None], on_land, source)[0]
+        )
 
     cover, height = whole(ice), whole(relief, -1.0)
     assert cover is not None
@@ -49,12 +53,20 @@ def read(ice: Source, relief: Source, present: Source | None) -> Reconstruction:
     if present:
         today = whole(present, -1.0)
         if today is None:
-            raise InputError(f"{present.label} has no relief; name it with {present.option}variable")
+            raise InputError(
+                f"{present.label} has no relief; name it with {present.option}variable"
+            )
     else:
         change = whole(Source("relief_change", ice.files, units=relief.units, option=relief.option))
         today = None if change is None else height - change
-    land = None if today is not None else whole(Source("land", ice.files, units=ice.units, option=ice.option))
-    return Reconstruction(cover, np.maximum(height > 0, cover) if land is None else land, height, today)
+    land = (
+        None
+        if today is not None
+        else whole(Source("land", ice.files, units=ice.units, option=ice.option))
+    )
+    return Reconstruction(
+        cover, np.maximum(height > 0, cover) if land is None else land, height, today
+    )
 
 
 def relief(past: Reconstruction, cover: bool, height: bool, coastline: bool) -> Relief:
@@ -80,4 +92,8 @@ def relief(past: Reconstruction, cover: bool, height: bool, coastline: bool) -> 
         kept = now.land * (1 - past.ice) * (1 - now.glacier)
         surface += kept * (np.maximum(now.height + sea_level_fall, 0) - surface)
     glacier = np.minimum(past.ice / np.maximum(past.land, 1e-3), 1)
-    return Relief(land if coastline else now.land, surface if height else now.height, glacier if cover else now.glacier)
+    return Relief(
+        land if coastline else now.land,
+        surface if height else now.height,
+        glacier if cover else now.glacier,
+    )

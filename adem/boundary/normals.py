@@ -10,7 +10,16 @@ from adem.boundary import geography
 from adem.grid import Grid
 
 OF_LAND = {"land_temperature", "snow"}
-OF_SEA = {"sst", "sea_ice", "ice_temperature", "wind_speed", "humidity", "sea_evaporation", "sea_sensible", "sea_heating"}
+OF_SEA = {
+    "sst",
+    "sea_ice",
+    "ice_temperature",
+    "wind_speed",
+    "humidity",
+    "sea_evaporation",
+    "sea_sensible",
+    "sea_heating",
+}
 
 
 def built_in(name: str) -> np.ndarray:
@@ -36,7 +45,9 @@ class Normals:
 
     def __init__(self, grid: Grid, replaced: Mapping[str, np.ndarray] | None = None) -> None:
         self._grid = grid
-        self._replaced = {name: on_grid(grid, name, maps) for name, maps in (replaced or {}).items()}
+        self._replaced = {
+            name: on_grid(grid, name, maps) for name, maps in (replaced or {}).items()
+        }
 
     def __getitem__(self, name: str) -> np.ndarray:
         if name in self._replaced:

@@ -24,7 +24,9 @@ class Sunlight(NamedTuple):
 @lru_cache(maxsize=4)
 def _course(grid: Grid, orbit: Orbit, water_scheme: str) -> Sunlight:
     latitudes, which = np.unique(grid.lat.round(9), return_inverse=True)
-    light, height = (f.take(which, axis=1) for f in monthly_sun(latitudes, np.arange(12)[:, None], orbit))
+    light, height = (
+        f.take(which, axis=1) for f in monthly_sun(latitudes, np.arange(12)[:, None], orbit)
+    )
     declination = np.degrees(sun_position(months.MIDDLES, orbit)[0])
     water = grid.from_zonal(WATER_ALBEDO[water_scheme](lattice.LAT, orbit))
     return Sunlight(SOLAR_CONSTANT * light, height, np.abs(grid.lat - declination[:, None]), water)
@@ -37,5 +39,7 @@ def sunlight(
     if not seasons:
         weights = course.insolation * months.DAYS[:, None]
         means = [np.average(field, axis=0, weights=weights) for field in course[1:]]
-        course = Sunlight(*(np.tile(m, (12, 1)) for m in [months.annual_mean(course.insolation), *means]))
+        course = Sunlight(
+            *(np.tile(m, (12, 1)) for m in [months.annual_mean(course.insolation), *means])
+        )
     return course._replace(insolation=solar_factor * course.insolation)

@@ -31,4 +31,6 @@ def mix(history: State, start: State, end: State, slow: str) -> tuple[State, Sta
     if len(history["start"]) < 2:
         return history, end
     weights = extrapolate(history["start"], history[f"end_{slow}"])
-    return history, {name: np.einsum("y,y...->...", weights, history[f"end_{name}"]) for name in end}
+    return history, {
+        name: np.einsum("y,y...->...", weights, history[f"end_{name}"]) for name in end
+    }

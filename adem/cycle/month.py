@@ -33,7 +33,9 @@ class MonthSolver:
             normal, self._rim = departure.normal, departure.rim
             expected = departure.baseline["ta700"]
             self._normal_air = normal["ta700"][month]
-            self._normal_transport = -normal["wind_advection"][month] - normal["eddy_transport"][month]
+            self._normal_transport = (
+                -normal["wind_advection"][month] - normal["eddy_transport"][month]
+            )
             self._normal_rim_heating = normal["local_heating"][month, case.grid.rim]
         if self._rim == "no-gradient":
             self._links = Links(*(closed_at_rim(case.grid, w) for w in self._links))
@@ -76,14 +78,18 @@ class MonthSolver:
         residual += heating
         residual += self._normal_transport
         rim = self._grid.rim
-        residual[rim] = heating[rim] - self._normal_rim_heating if self._rim == "local-balance" else 0
+        residual[rim] = (
+            heating[rim] - self._normal_rim_heating if self._rim == "local-balance" else 0
+        )
         return residual
 
     def fields(self, solved: Solved) -> Fields:
         fields, air, case = solved.columns.fields(), solved.state["air"], self._physics.case
         for name, weights in zip(("wind_advection", "eddy_transport"), self._links, strict=True):
             normal = case.departure.normal[name][self._month] if case.departure else 0
-            fields[name] = normal - convergence(weights, self._grid.neighbours, air - self._normal_air)
+            fields[name] = normal - convergence(
+                weights, self._grid.neighbours, air - self._normal_air
+            )
         overturning = fields.get("overturning", 0)
         sources = fields["air_radiation"] + fields["hfss"] + fields["condensation"] + overturning
         return fields | {

@@ -57,7 +57,11 @@ def spin_up(
     while True:
         year = run_year(solvers, at.state)
         temperatures = np.stack([month.columns.temperatures() for month in year])
-        change = np.inf if at.temperatures is None else float(np.abs(temperatures - at.temperatures).max())
+        change = (
+            np.inf
+            if at.temperatures is None
+            else float(np.abs(temperatures - at.temperatures).max())
+        )
         converged = change < tolerance and not at.leapt and all(month.closed for month in year)
         state, history, leapt = year[months.JULY].state, at.history, False
         if accelerate and physics.slow and not converged:
@@ -70,5 +74,7 @@ def spin_up(
             progress(at.years, change)
         if converged or at.years >= max_years:
             monthly = [solver.fields(month) for solver, month in zip(solvers, year, strict=True)]
-            fields = {name: np.stack([month.pop(name) for month in monthly]) for name in [*monthly[0]]}
+            fields = {
+                name: np.stack([month.pop(name) for month in monthly]) for name in [*monthly[0]]
+            }
             return Cycle(fields, [month.state for month in year], at, change, converged)

@@ -39,8 +39,14 @@ def nearest(word: str, known: Iterable[str]) -> str:
 def flatten(table: Mapping[str, Any], prefix: str = "") -> Settings:
     flat: Settings = {}
     for key, value in table.items():
-        nested = isinstance(value, Mapping) and f"{prefix}{key}" not in SETTINGS and prefix.count(".") < 3
-        for name, item in (flatten(value, f"{prefix}{key}.") if nested else {f"{prefix}{key}": value}).items():
+        nested = (
+            isinstance(value, Mapping)
+            and f"{prefix}{key}" not in SETTINGS
+            and prefix.count(".") < 3
+        )
+        for name, item in (
+            flatten(value, f"{prefix}{key}.") if nested else {f"{prefix}{key}": value}
+        ).items():
             if name in flat:
                 raise InputError(f"{name} is set twice")
             flat[name] = item
@@ -49,7 +55,9 @@ def flatten(table: Mapping[str, Any], prefix: str = "") -> Settings:
 
 def setting_named(key: str) -> Setting:
     if key not in SETTINGS:
-        raise InputError(f"unknown setting {key!r}; the nearest valid one is {nearest(key, SETTINGS)}")
+        raise InputError(
+            f"unknown setting {key!r}; the nearest valid one is {nearest(key, SETTINGS)}"
+        )
     return SETTINGS[key]
 
 
@@ -62,14 +70,23 @@ def checked(key: str, value: Any) -> Any:
     if value is None:
         return None
     if kind == "number or file":
-        kind = "file" if isinstance(value, str | list) and not DECIMAL_COMMA.fullmatch(str(value)) else "number"
+        kind = (
+            "file"
+            if isinstance(value, str | list) and not DECIMAL_COMMA.fullmatch(str(value))
+            else "number"
+        )
     if kind in ("number", "integer"):
         return _number(key, setting, value)
     if kind == "switch":
         if not isinstance(value, bool):
             raise InputError(f"{key} must be true or false, not {_shown(value)}")
         return value
-    if kind == "file" and isinstance(value, list | tuple) and value and not isinstance(value[0], list):
+    if (
+        kind == "file"
+        and isinstance(value, list | tuple)
+        and value
+        and not isinstance(value[0], list)
+    ):
         return [_text(key, os.fspath(v) if isinstance(v, os.PathLike) else v) for v in value]
     if kind == "choice" and not (isinstance(value, str) and value in setting.choices):
         raise InputError(
@@ -132,17 +149,41 @@ def check_together(settings: Settings) -> None:
         for key in ("schemes.snow_cover", "schemes.ice_cover"):
             if settings[key] == "budget":
                 raise InputError(f'{key} cannot be "budget": physics adem1982 has no mass budget')
-    varies = {"built-in": physics == "extended", "sellers1973": False}.get(settings["schemes.snow_albedo"], True)
+    varies = {"built-in": physics == "extended", "sellers1973": False}.get(
+        settings["schemes.snow_albedo"], True
+    )
     needs(["hold.meltwater"], varies, "this schemes.snow_albedo has no meltwater")
-    needs(["rim", "cloud_feedback"], settings["baseline"], "it acts on anomalies, and nothing is forced")
+    needs(["rim"], settings["baseline"], "it acts on anomalies, and nothing is forced")
     for key in ("forcing.sst_anomaly", *(f"normals.{name}" for name in REPLACEABLE_NORMALS)):
-        needs([f"{key}_variable", f"{key}_units"], files_of(key, settings[key]), f"{key} names no file")
+        needs(
+            [f"{key}_variable", f"{key}_units"],
+            files_of(key, settings[key]),
+            f"{key} names no file",
+        )
     sheets = settings["forcing.ice_sheets"]
-    needs([f"forcing.ice_{part}" for part in ("cover", "height", "coastline")], sheets != "present", "forcing.ice_sheets is not set")
-    about_file = ["ice_sheets_present", "ice_sheets_variable", "ice_sheets_units", "relief_variable", "relief_units"]
-    needs([f"forcing.{key}" for key in about_file], files_of("forcing.ice_sheets", sheets), "forcing.ice_sheets names no file")
+    needs(
+        [f"forcing.ice_{part}" for part in ("cover", "height", "coastline")],
+        sheets != "present",
+        "forcing.ice_sheets is not set",
+    )
+    about_file = [
+        "ice_sheets_present",
+        "ice_sheets_variable",
+        "ice_sheets_units",
+        "relief_variable",
+        "relief_units",
+    ]
+    needs(
+        [f"forcing.{key}" for key in about_file],
+        files_of("forcing.ice_sheets", sheets),
+        "forcing.ice_sheets names no file",
+    )
     by_age = any(settings[key] is None for key in ORBIT_ELEMENTS)
-    needs(["forcing.orbit_ka", "forcing.orbit_solution"], by_age, "all three orbital elements are given")
+    needs(
+        ["forcing.orbit_ka", "forcing.orbit_solution"],
+        by_age,
+        "all three orbital elements are given",
+    )
     try:
         orbit_at(settings["forcing.orbit_ka"], settings["forcing.orbit_solution"])
     except InputError as error:

@@ -8,7 +8,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -47,22 +47,37 @@ class Experiment:
     @cached_property
     def checksums(self) -> dict[str, str]:
         """SHA-256 of each input, the built-in data included."""
-        shipped = [*resources.GRIDS.glob("*.nc"), *resources.FORCING.glob("*.nc"), *resources.TABLES.glob("*.csv")]
+        shipped = [
+            *resources.GRIDS.glob("*.nc"),
+            *resources.FORCING.glob("*.nc"),
+            *resources.TABLES.glob("*.csv"),
+        ]
         named = {f"built-in {path.name}": path for path in sorted(shipped)}
-        return {name: _sha256(path) for name, path in (named | {str(f): f for f in self.files}).items()}
+        return {
+            name: _sha256(path) for name, path in (named | {str(f): f for f in self.files}).items()
+        }
 
     def attributes(self) -> dict[str, Any]:
         """What a result needs to be repeated."""
         stored = {"experiment": self.name, "settings": text.to_toml(self.settings)}
         if self.baseline:
             stored["baseline_settings"] = text.to_toml(self.baseline.settings)
-        return stored | {"input_checksums": json.dumps(self.checksums, indent=0), "format_version": FORMAT_VERSION}
+        return stored | {
+            "input_checksums": json.dumps(self.checksums, indent=0),
+            "format_version": FORMAT_VERSION,
+        }
+
+
+@lru_cache(maxsize=256)
+def _digest(path: Path, *_stamp: int) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _sha256(path: Path) -> str:
     try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+        status = path.stat()
+        return _digest(path, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
 
@@ -71,7 +86,9 @@ def named_experiments() -> dict[str, Path]:
     return {path.stem: path for path in sorted(resources.RUNS.glob("*.toml"))}
 
 
-def locate(name: str | os.PathLike, known: Mapping[str, Path], what: str, folder: Path = Path()) -> Path:
+def locate(
+    name: str | os.PathLike, known: Mapping[str, Path], what: str, folder: Path = Path()
+) -> Path:
     """A built-in name, or else a file."""
     if not isinstance(name, str | os.PathLike):
         raise InputError(f"the {what} must be a name or a file, not {type(name).__name__}")
@@ -102,7 +119,9 @@ def given_settings(table: Mapping[str, Any], folder: Path) -> Settings:
         if files := [found for name in files_of(key, value) for found in _find(folder, name)]:
             given[key] = files if len(files) > 1 else files[0]
     if given.get("baseline") and given["baseline"] not in named_experiments():
-        given["baseline"] = _find(folder, given["baseline"])[0] if "." in given["baseline"] else given["baseline"]
+        given["baseline"] = (
+            _find(folder, given["baseline"])[0] if "." in given["baseline"] else given["baseline"]
+        )
     return given
 
 
@@ -129,7 +148,9 @@ def _read(path: Path) -> tuple[Settings, Settings | None, dict[str, Any]]:
     attributes = result_attributes(path)
     if "sweep" in attributes or "forecast" in attributes:
         raise InputError(f"{path} is not the result of a single run, so it cannot be repeated")
-    own, baseline = (_stored(path, attributes.get(name)) for name in ("settings", "baseline_settings"))
+    own, baseline = (
+        _stored(path, attributes.get(name)) for name in ("settings", "baseline_settings")
+    )
     return own or {}, baseline, attributes
 
 
@@ -157,7 +178,9 @@ def check_format(attributes: Mapping[str, Any], name: str) -> None:
     if "format_version" not in attributes or "settings" not in attributes:
         raise InputError(f"{name} is not a result of adem")
     if str(attributes["format_version"]) != str(FORMAT_VERSION):
-        raise InputError(f"{name} has format {attributes['format_version']}, which needs a later adem")
+        raise InputError(
+            f"{name} has format {attributes['format_version']}, which needs a later adem"
+        )
 
 
 def _resolve(given: Settings) -> Settings:
@@ -170,25 +193,39 @@ def _resolve(given: Settings) -> Settings:
         for file in files_of(key, value):
             if not os.path.isfile(file):  # noqa: PTH113
                 names = SETTINGS[key].choices
-                raise InputError(f"{key}: there is no file {file}" + f" (built in: {', '.join(names)})" * bool(names))
+                raise InputError(
+                    f"{key}: there is no file {file}"
+                    + f" (built in: {', '.join(names)})" * bool(names)
+                )
     return settings
 
 
-def load(source: str | os.PathLike, overrides: Mapping[str, Any] | None = None) -> Experiment:
-    """From a name in `runs/`, a TOML file, or an earlier result."""
+def load(
+    source: str | os.PathLike,
+    overrides: Mapping[str, Any] | None = None,
+    baseline: str | None = None,
+) -> Experiment:
+    """From a name in `runs/`, a TOML file, or an earlier result. `baseline` is for one that has none."""
     path = locate(source, named_experiments(), "experiment")
     given, stored_baseline, attributes = _read(path)
     overriding = given_settings({} if overrides is None else overrides, Path())
     given |= overriding
-    settings, baseline = _resolve(given), None
+    given["baseline"] = given.get("baseline") or baseline
+    settings, reference = _resolve(given), None
     if name := settings["baseline"]:
         if stored_baseline is None or "baseline" in overriding:
             own = _read(locate(name, named_experiments(), "baseline experiment"))[0]
         else:
             own = {k: v for k, v in stored_baseline.items() if is_forcing(k) or k not in overriding}
-        baseline = Experiment(Path(name).stem, _baseline_settings(given, own), source=Path(name) if Path(name).is_absolute() else None)
+        reference = Experiment(
+            Path(name).stem,
+            _baseline_settings(given, own),
+            source=Path(name) if Path(name).is_absolute() else None,
+        )
     user_file = None if path.parent == resources.RUNS else path
-    experiment = Experiment(str(attributes.get("experiment", path.stem)), settings, baseline, user_file)
+    experiment = Experiment(
+        str(attributes.get("experiment", path.stem)), settings, reference, user_file
+    )
     if attributes:
         for name in changed_inputs(experiment, attributes):
             warn(f"{name} has changed since {path} was made, so the result may differ")
@@ -197,9 +234,15 @@ def load(source: str | os.PathLike, overrides: Mapping[str, Any] | None = None) 
 
 def _baseline_settings(given: Settings, own: Settings) -> Settings:
     """A baseline is the same model under its own forcing: it inherits what it does not set."""
-    inherited = {k: v for k, v in given.items() if not is_forcing(k) and k not in ("title", "baseline")}
+    inherited = {
+        k: v for k, v in given.items() if not is_forcing(k) and k not in ("title", "baseline")
+    }
     shared = {key: given.get(key) for key in ("physics", "grid")}
-    if held := [key for key, value in own.items() if value and key.startswith(("hold.", "forcing.sst_anomaly"))]:
+    if held := [
+        key
+        for key, value in own.items()
+        if value and key.startswith(("hold.", "forcing.sst_anomaly"))
+    ]:
         raise InputError(f"a baseline cannot set {held[0]}, which needs a baseline itself")
     settings = _resolve(inherited | own | shared | {"baseline": "present"})
     # Only the experiment's own spin-up is cut short or loosened: anomalies need a settled baseline.
@@ -214,4 +257,8 @@ def changed_inputs(experiment: Experiment, attributes: Mapping[str, Any]) -> lis
         before = dict(json.loads(attributes.get("input_checksums", "{}")))
     except (TypeError, ValueError):
         raise InputError(f"the checksums stored in {experiment.source} are damaged") from None
-    return [name for name, checksum in experiment.checksums.items() if before.get(name, checksum) != checksum]
+    return [
+        name
+        for name, checksum in experiment.checksums.items()
+        if before.get(name, checksum) != checksum
+    ]

@@ -50,8 +50,12 @@ def _gridded(key: str, setting: Setting) -> dict[str, Setting]:
     """A file, and the two settings for a file that leaves its variable or its units unclear."""
     return {
         key: setting,
-        f"{key}_variable": Setting("text", None, f"The variable to read for `{key}`", physics=setting.physics),
-        f"{key}_units": Setting("text", None, "Its units, in place of the file's", physics=setting.physics),
+        f"{key}_variable": Setting(
+            "text", None, f"The variable to read for `{key}`", physics=setting.physics
+        ),
+        f"{key}_units": Setting(
+            "text", None, "Its units, in place of the file's", physics=setting.physics
+        ),
     }
 
 
@@ -59,54 +63,103 @@ SETTINGS: dict[str, Setting] = {
     "title": Setting("text", None, "A line for figures and for the output file"),
     "physics": _choice(PHYSICS, "extended", "The model as extended, or as the paper has it"),
     "grid": _choice(GRID_NAMES, "octagon", "Meshes of 762, 381, 190 and 95 km"),
-    "baseline": Setting("text", None, "The experiment, by name or file, that anomalies are measured from; `present` if any forcing is changed"),
-    "rim": _choice(RIMS, None, "The anomaly at the rim; `no-gradient` for `extended`, `local-balance` for `adem1982`"),
-    "cloud_feedback": Setting("number", 0.42, "W m-2 K-1 that the fixed clouds would add if they could respond (IPCC AR6)", (-1, 1), physics=("extended",)),
+    "baseline": Setting(
+        "text",
+        None,
+        "The experiment, by name or file, that anomalies are measured from; `present` if any forcing is changed",
+    ),
+    "rim": _choice(
+        RIMS,
+        None,
+        "The anomaly at the rim; `no-gradient` for `extended`, `local-balance` for `adem1982`",
+    ),
     "forcing.solar_factor": _number(1.0, 0.5, 1.5, "Multiplies the solar constant of 1361 W m-2"),
     "forcing.co2_ppm": _number(gases.NORMAL_CO2, 10, 20000, "Carbon dioxide"),
     "forcing.ch4_ppb": _number(gases.NORMAL_CH4, 0, 20000, "Methane"),
     "forcing.n2o_ppb": _number(gases.NORMAL_N2O, 0, 5000, "Nitrous oxide"),
-    "forcing.orbit_ka": _number(0.0, -1000, 5000, "Age of the orbit, in thousands of years before 1950"),
-    "forcing.orbit_solution": _choice(AGE_RANGES, "berger1978", "Berger covers -1000 to 1000 ka, and Laskar 0 to 5000 ka"),
+    "forcing.orbit_ka": _number(
+        0.0, -1000, 5000, "Age of the orbit, in thousands of years before 1950"
+    ),
+    "forcing.orbit_solution": _choice(
+        AGE_RANGES, "berger1978", "Berger covers -1000 to 1000 ka, and Laskar 0 to 5000 ka"
+    ),
     "forcing.eccentricity": _number(None, 0, 0.2, "In place of that of the age"),
     "forcing.obliquity": _number(None, 0, 60, "Likewise, in degrees"),
-    "forcing.perihelion": _number(None, 0, 360, "Likewise, in degrees as PMIP prints it (102 today)"),
-    "forcing.seasons": Setting("switch", True, "If false, every month has the annual mean insolation"),
-    "forcing.ice_sheets": Setting("file", "present", "Ice sheets, relief and coastline", choices=BUILT_IN_ICE_SHEETS),
-    "forcing.ice_sheets_present": Setting("file", None, "The present day of the same reconstruction, to take changes from"),
+    "forcing.perihelion": _number(
+        None, 0, 360, "Likewise, in degrees as PMIP prints it (102 today)"
+    ),
+    "forcing.seasons": Setting(
+        "switch", True, "If false, every month has the annual mean insolation"
+    ),
+    "forcing.ice_sheets": Setting(
+        "file", "present", "Ice sheets, relief and coastline", choices=BUILT_IN_ICE_SHEETS
+    ),
+    "forcing.ice_sheets_present": Setting(
+        "file", None, "The present day of the same reconstruction, to take changes from"
+    ),
     "forcing.ice_sheets_variable": Setting("text", None, "The variable that holds the ice cover"),
     "forcing.ice_sheets_units": Setting("text", None, "Its units, in place of the file's"),
-    "forcing.relief_variable": Setting("text", None, "The variable in the same files that holds height or geopotential"),
+    "forcing.relief_variable": Setting(
+        "text", None, "The variable in the same files that holds height or geopotential"
+    ),
     "forcing.relief_units": Setting("text", None, "Its units, in place of the file's"),
     "forcing.ice_cover": Setting("switch", True, "Whether the ice sheets' cover applies"),
     "forcing.ice_height": Setting("switch", True, "Whether their height applies"),
     "forcing.ice_coastline": Setting("switch", True, "Whether their coastline applies"),
-    **_gridded("forcing.sst_anomaly", Setting("number or file", None, "Sea temperature less the baseline's, K, in place of the computed anomaly", (-30, 30))),
+    **_gridded(
+        "forcing.sst_anomaly",
+        Setting(
+            "number or file",
+            None,
+            "Sea temperature less the baseline's, K, in place of the computed anomaly",
+            (-30, 30),
+        ),
+    ),
     "hold.snow_area": Setting("switch", False, "Keep the baseline's snow cover"),
     "hold.ice_area": Setting("switch", False, "Keep the baseline's sea ice"),
     "hold.meltwater": Setting("switch", False, "Keep the baseline's albedo of snow and ice"),
-    "schemes.snow_cover": _choice(catalogue.COVER, None, "`budget` for `extended`, `zero-isotherm` for `adem1982`"),
+    "schemes.snow_cover": _choice(
+        catalogue.COVER, None, "`budget` for `extended`, `zero-isotherm` for `adem1982`"
+    ),
     "schemes.ice_cover": _choice(catalogue.COVER, None, "Likewise, for sea ice"),
     "schemes.snow_albedo": _choice(catalogue.SNOW_ALBEDO, "built-in", "Of snow and sea ice"),
     "schemes.water_albedo": _choice(catalogue.WATER_ALBEDO, "robock1980", "Of open water"),
     **{
         key: setting
         for name, (meaning, physics) in REPLACEABLE_NORMALS.items()
-        for key, setting in _gridded(f"normals.{name}", Setting("file", None, meaning, physics=physics)).items()
+        for key, setting in _gridded(
+            f"normals.{name}", Setting("file", None, meaning, physics=physics)
+        ).items()
     },
-    "spinup.tolerance": _number(0.01, 0.001, 10, "Largest change, K, in any cell and month from one year to the next"),
-    "spinup.max_years": Setting("integer", 200, "The spin-up gives up after this many years", (1, 10000)),
-    "spinup.accelerate": Setting("switch", True, "Extrapolate the sea's slow adjustment", physics=("extended",)),
+    "spinup.tolerance": _number(
+        0.01, 0.001, 10, "Largest change, K, in any cell and month from one year to the next"
+    ),
+    "spinup.max_years": Setting(
+        "integer", 200, "The spin-up gives up after this many years", (1, 10000)
+    ),
+    "spinup.accelerate": Setting(
+        "switch", True, "Extrapolate the sea's slow adjustment", physics=("extended",)
+    ),
 }
 
 DEFAULTS_BY_PHYSICS = {
-    "extended": {"rim": "no-gradient", "schemes.snow_cover": "budget", "schemes.ice_cover": "budget"},
-    "adem1982": {"rim": "local-balance", "schemes.snow_cover": "zero-isotherm", "schemes.ice_cover": "zero-isotherm"},
+    "extended": {
+        "rim": "no-gradient",
+        "schemes.snow_cover": "budget",
+        "schemes.ice_cover": "budget",
+    },
+    "adem1982": {
+        "rim": "local-balance",
+        "schemes.snow_cover": "zero-isotherm",
+        "schemes.ice_cover": "zero-isotherm",
+    },
 }
 
 
 def defaults(physics: str) -> Settings:
-    return {key: setting.default for key, setting in SETTINGS.items()} | DEFAULTS_BY_PHYSICS[physics]
+    return {key: setting.default for key, setting in SETTINGS.items()} | DEFAULTS_BY_PHYSICS[
+        physics
+    ]
 
 
 def changed(settings: Settings) -> Settings:

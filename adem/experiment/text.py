@@ -18,7 +18,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _HINTS = (
-    (r"=\s*[-+]?\d+,\d", "Write a number with a decimal point, as 0.98, and no thousands separator."),
+    (
+        r"=\s*[-+]?\d+,\d",
+        "Write a number with a decimal point, as 0.98, and no thousands separator.",
+    ),
     (r'"[^"]*\\', "Write a Windows path in single quotes, as 'C:\\data\\sst.nc', or with /."),
     ("[“”‘’„]", "Use straight quotes, not curly ones."),
     (r"=\s*[-+]?(\.\d|\d+\.(?!\d))", "Write a digit on each side of the decimal point, as 0.5."),
@@ -108,7 +111,11 @@ def to_toml(settings: Settings, explained: bool = False) -> str:
             choices = f" ({', '.join(setting.choices)})" if setting.choices else ""
             lines.append(f"# {setting.meaning}{choices}".replace("`", ""))
         if value is None:
-            example = "..." if setting.default is None else _line(name, setting.default).partition(" = ")[2]
+            example = (
+                "..."
+                if setting.default is None
+                else _line(name, setting.default).partition(" = ")[2]
+            )
             lines.append(f"# {name} = {example}")
         else:
             lines.append(_line(name, value))

@@ -8,6 +8,7 @@ import xarray as xr
 
 from adem import inputs, months
 from adem.constants import EARTH_RADIUS
+from adem.experiment.experiment import Experiment
 from adem.grid import DOWN_LONGITUDE, TRUE_LATITUDE, Grid, unproject
 from adem.output import restart
 from adem.output.variables import AT_MONTH_END, MONTHLY, STEADY, WITH_BASELINE, Variable
@@ -43,10 +44,15 @@ def skeleton(grid: Grid, month_numbers: np.ndarray) -> xr.Dataset:
         "false_northing": 0.0,
         "earth_radius": EARTH_RADIUS,
     }
+    area = _on_box(grid, "cell_area", STEADY["cell_area"], grid.area)
     dataset = xr.Dataset(
         {"time_bounds": (("time", "bounds"), dates(edges)), "crs": ((), np.int32(0), projection)},
         {
-            "time": ("time", dates(edges.mean(axis=1)), {"standard_name": "time", "axis": "T", "bounds": "time_bounds"}),
+            "time": (
+                "time",
+                dates(edges.mean(axis=1)),
+                {"standard_name": "time", "axis": "T", "bounds": "time_bounds"},
+            ),
             "y": axis("y", grid.y),
             "x": axis("x", grid.x),
             "lat": (("y", "x"), lat, {"units": "degrees_north", "standard_name": "latitude"}),
@@ -54,8 +60,10 @@ def skeleton(grid: Grid, month_numbers: np.ndarray) -> xr.Dataset:
         },
     )
     for name, variable in dataset.variables.items():
-        variable.encoding = {"_FillValue": None} | (TIME | {"dtype": "f8"} if "time" in str(name) else {})
-    return dataset
+        variable.encoding = {"_FillValue": None} | (
+            TIME | {"dtype": "f8"} if "time" in str(name) else {}
+        )
+    return dataset.assign(cell_area=area)
 
 
 def _masked(case: Case, variable: Variable, values: np.ndarray) -> np.ndarray:
@@ -64,10 +72,16 @@ def _masked(case: Case, variable: Variable, values: np.ndarray) -> np.ndarray:
     return np.where(defined[variable.where], values * variable.factor, np.nan)
 
 
-def _on_box(grid: Grid, name: str, variable: Variable, values: np.ndarray, kind: str = "") -> xr.Variable:
+def _on_box(
+    grid: Grid, name: str, variable: Variable, values: np.ndarray, kind: str = ""
+) -> xr.Variable:
     """`kind` is "", "anomaly" or "baseline"."""
     meaning = {"": "", "anomaly": ": anomaly from the baseline", "baseline": ", in the baseline"}
-    attributes = {"units": variable.units, "long_name": variable.meaning + meaning[kind], "grid_mapping": "crs"}
+    attributes = {
+        "units": variable.units,
+        "long_name": variable.meaning + meaning[kind],
+        "grid_mapping": "crs",
+    }
     if variable.standard_name and kind != "anomaly":
         attributes["standard_name"] = variable.standard_name
     if name != "cell_area":
@@ -75,10 +89,14 @@ def _on_box(grid: Grid, name: str, variable: Variable, values: np.ndarray, kind:
     if values.ndim == 2 and name not in AT_MONTH_END:
         attributes["cell_methods"] = "time: mean"
     box = grid.to_box(values.astype(np.float32))
-    return xr.Variable(("time", "y", "x")[-box.ndim :], box, attributes, {"_FillValue": np.float32(1e20)})
+    return xr.Variable(
+        ("time", "y", "x")[-box.ndim :], box, attributes, {"_FillValue": np.float32(1e20)}
+    )
 
 
-def gridded(case: Case, fields: Fields, baseline: tuple[Case, Fields] | None) -> dict[str, xr.Variable]:
+def gridded(
+    case: Case, fields: Fields, baseline: tuple[Case, Fields] | None
+) -> dict[str, xr.Variable]:
     """The declared variables among `fields`, and their anomalies."""
     variables = {}
     for name, variable in (MONTHLY | STEADY).items():
@@ -87,24 +105,35 @@ def gridded(case: Case, fields: Fields, baseline: tuple[Case, Fields] | None) ->
             variables[name] = _on_box(case.grid, name, variable, values)
             if baseline and variable.anomaly:
                 before = _masked(baseline[0], variable, baseline[1][name])
-                variables[f"{name}_anomaly"] = _on_box(case.grid, name, variable, values - before, "anomaly")
+                variables[f"{name}_anomaly"] = _on_box(
+                    case.grid, name, variable, values - before, "anomaly"
+                )
                 if name in WITH_BASELINE:
-                    variables[f"{name}_baseline"] = _on_box(case.grid, name, variable, before, "baseline")
+                    variables[f"{name}_baseline"] = _on_box(
+                        case.grid, name, variable, before, "baseline"
+                    )
     return variables
 
 
 def steady_fields(case: Case) -> Fields:
     land = case.geography.land
-    return {"sftlf": land, "sftgif": land * case.geography.glacier, "orog": land * case.geography.height, "cell_area": case.grid.area}
+    return {
+        "sftlf": land,
+        "sftgif": land * case.geography.glacier,
+        "orog": land * case.geography.height,
+    }
 
 
 def _fields(climate: Climate) -> Fields:
     fields = climate.cycle.fields
-    return fields | steady_fields(climate.case) | {"smb": 365 * months.annual_mean(fields["mass_balance"])}
+    return (
+        fields
+        | steady_fields(climate.case)
+        | {"smb": 365 * months.annual_mean(fields["mass_balance"])}
+    )
 
 
-def common_attributes(result: Result) -> dict[str, Any]:
-    experiment = result.experiment
+def common_attributes(experiment: Experiment) -> dict[str, Any]:
     return {
         "Conventions": "CF-1.8",
         "title": experiment.title,
@@ -123,29 +152,49 @@ def doubts(result: Result) -> list[str]:
     settings, found = result.experiment.settings, []
     for name, climate in {"normal case": result.normal, "baseline": result.baseline}.items():
         if climate and climate is not result.climate and not climate.cycle.converged:
-            found.append(f"not converged: the {name} still changes by {climate.cycle.change:.3g} K a year")
+            found.append(
+                f"not converged: the {name} still changes by {climate.cycle.change:.3g} K a year"
+            )
     if not (cycle := result.climate.cycle).converged:
-        change = f"the last still changed by {cycle.change:.3g} K" if np.isfinite(cycle.change) else "two are needed"
-        found.append(f"not converged after {cycle.checkpoint.years} years: {change} (tolerance {settings['spinup.tolerance']:g} K)")
+        change = (
+            f"the last still changed by {cycle.change:.3g} K"
+            if np.isfinite(cycle.change)
+            else "two are needed"
+        )
+        found.append(
+            f"not converged after {cycle.checkpoint.years} years: {change} (tolerance {settings['spinup.tolerance']:g} K)"
+        )
     for key, (low, high) in VALID.items():
         if not low <= settings[key] <= high:
-            found.append(f"{key} = {settings[key]:g} is outside the model's range of validity, {low:g} to {high:g}")
-    warming = result.climate.case.grid.mean(months.annual_mean(cycle.fields["ts"] - result.normal.cycle.fields["ts"]))
+            found.append(
+                f"{key} = {settings[key]:g} is outside the model's range of validity, {low:g} to {high:g}"
+            )
+    warming = result.climate.case.grid.mean(
+        months.annual_mean(cycle.fields["ts"] - result.normal.cycle.fields["ts"])
+    )
     if abs(warming) > VALID_ANOMALY:
-        found.append(f"the climate is {warming:+.0f} K from today's, which is outside the model's range of validity")
+        found.append(
+            f"the climate is {warming:+.0f} K from today's, which is outside the model's range of validity"
+        )
     return found
 
 
 def to_dataset(result: Result) -> xr.Dataset:
     case, cycle, baseline = result.climate.case, result.climate.cycle, result.baseline
-    variables = gridded(case, _fields(result.climate), (baseline.case, _fields(baseline)) if baseline else None)
+    variables = gridded(
+        case, _fields(result.climate), (baseline.case, _fields(baseline)) if baseline else None
+    )
     counts = cycle.fields["albedo_iterations"].astype(np.int32)
-    variables["albedo_iterations"] = xr.Variable("time", counts, {"units": "1", "long_name": "Iterations of the albedo"})
-    dataset = skeleton(case.grid, np.arange(12)).assign(variables | {"restart": restart.pack(cycle.checkpoint)})
+    variables["albedo_iterations"] = xr.Variable(
+        "time", counts, {"units": "1", "long_name": "Iterations of the albedo"}
+    )
+    dataset = skeleton(case.grid, np.arange(12)).assign(
+        variables | {"restart": restart.pack(cycle.checkpoint)}
+    )
     converged = all(c.cycle.converged for c in (result.climate, result.normal, baseline) if c)
     orbit = inputs.orbit_of(result.experiment.settings)
     return dataset.assign_attrs(
-        common_attributes(result),
+        common_attributes(result.experiment),
         converged=np.int32(converged),
         status="converged" if converged else "not converged",
         years_to_converge=np.int32(cycle.checkpoint.years if cycle.converged else -1),

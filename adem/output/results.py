@@ -47,11 +47,17 @@ class Cells:
         """Percentages become fractions."""
         maps = [str(key) for key, variable in self.result.data_vars.items() if "x" in variable.dims]
         if name not in maps:
-            raise InputError(f"the result has no map of {name!r}; the nearest is {nearest(name, maps or ['none'])}")
+            raise InputError(
+                f"the result has no map of {name!r}; the nearest is {nearest(name, maps or ['none'])}"
+            )
         variable = self.result.variables[name]
         if variable.shape not in (self.grid.inside.shape, (12, *self.grid.inside.shape)):
-            raise InputError(f"{name} is not one annual cycle on the whole grid: it has {dict(variable.sizes)}")
-        return variable.values[..., self.grid.inside] / (100.0 if variable.attrs.get("units") == "%" else 1.0)
+            raise InputError(
+                f"{name} is not one annual cycle on the whole grid: it has {dict(variable.sizes)}"
+            )
+        return variable.values[..., self.grid.inside] / (
+            100.0 if variable.attrs.get("units") == "%" else 1.0
+        )
 
     def area(self, name: str, suffix: str = "") -> np.ndarray:
         """Of "snc" or "siconc" in each month, million km2; of the baseline's with "_baseline"."""
@@ -67,6 +73,10 @@ class Cells:
     def mean(self, name: str, season: str | None = None, weight: np.ndarray | float = 1.0) -> float:
         """Over the year or a season, and over the domain or its part that `weight` picks."""
         field = self[name]
-        field = months.to_seasons(field)[list(months.SEASONS).index(season)] if season else months.annual_mean(field)
+        field = (
+            months.to_seasons(field)[list(months.SEASONS).index(season)]
+            if season
+            else months.annual_mean(field)
+        )
         weight = self.grid.area * weight * np.isfinite(field)
         return float(np.nansum(field * weight) / weight.sum()) if weight.any() else np.nan

@@ -25,7 +25,9 @@ def require_writable(destination: str | os.PathLike, inputs: Iterable[Path] = ()
         if path.exists():
             shipped = [*resources.GRIDS.iterdir(), *resources.FORCING.glob("*.nc")]
             if any(source.exists() and path.samefile(source) for source in [*inputs, *shipped]):
-                raise InputError(f"cannot write {path}: it is one of the inputs; choose another name")
+                raise InputError(
+                    f"cannot write {path}: it is one of the inputs; choose another name"
+                )
             if not path.is_file() or not os.access(path, os.W_OK):
                 raise InputError(f"cannot write {path}: it is read-only, or not an ordinary file")
         if not path.resolve().parent.is_dir():
@@ -50,7 +52,9 @@ def replacing(path: Path) -> Iterator[Path]:
             os.fsync(file.fileno())
         scratch.replace(target)
     except (OSError, RuntimeError) as error:  # netCDF reports a full disk as a RuntimeError
-        raise InputError(f"cannot write {path}: {getattr(error, 'strerror', None) or error}") from None
+        raise InputError(
+            f"cannot write {path}: {getattr(error, 'strerror', None) or error}"
+        ) from None
     finally:
         with suppress(OSError):
             scratch.unlink()

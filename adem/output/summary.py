@@ -17,7 +17,9 @@ def summary(cells: Cells) -> str:
     for variable, label in (("snc", "snow"), ("siconc", "sea ice")):
         for suffix, words in suffixes.items():
             area = cells.area(variable, suffix)
-            lines.append(f"  {label + words:<24}" + "".join(f"{area[month]:9.1f}" for month in SHOWN))
+            lines.append(
+                f"  {label + words:<24}" + "".join(f"{area[month]:9.1f}" for month in SHOWN)
+            )
     if "baseline" in attributes:
         lat, anomaly = cells.grid.lat, f"{name}_anomaly"
         rows = {

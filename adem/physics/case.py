@@ -43,7 +43,6 @@ class Departure:
     rim: str
     hold: Hold = Hold()
     sea_anomaly: np.ndarray | None = None  # K from the baseline, in place of the computed one
-    cloud_feedback: float = 0.0  # W m-2 for each kelvin at 700 hPa above the normal
 
 
 @dataclass(frozen=True)
@@ -81,6 +80,8 @@ class Physics(Protocol):
 
     def start(self) -> State:
         """The state at the end of July."""
+
+    def with_warmer_sea(self, state: State, anomaly: np.ndarray) -> State: ...
 
     def links(self, month: int) -> Links:
         """Transport, W m-2 K-1: of the temperature, or in an abnormal case of its anomaly."""

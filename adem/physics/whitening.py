@@ -67,7 +67,9 @@ class AlbedoIteration:
         previous, self._previous = self._previous, np.concatenate(temperatures)
         agree = self.count > 1 and np.abs(self._previous - previous).max() < TOLERANCE
         watch_flips = agree or self.count > 4
-        flips = [s.follow(t, watch_flips) for s, t in zip(self._surfaces, temperatures, strict=True)]
+        flips = [
+            s.follow(t, watch_flips) for s, t in zip(self._surfaces, temperatures, strict=True)
+        ]
         self.settled = (agree and not any(flips)) or self.count >= MOST_ITERATIONS
 
 

@@ -52,18 +52,24 @@ def maps_in(file: File) -> list[Variable]:
 def usual_variables(file: File, quantity: Quantity) -> list[Variable]:
     """Those whose name or standard name is one of the quantity's, the likeliest first."""
     names, maps = quantity.names.split(), maps_in(file)
-    named = sorted((v for v in maps if v.name.lower() in names), key=lambda v: names.index(v.name.lower()))
+    named = sorted(
+        (v for v in maps if v.name.lower() in names), key=lambda v: names.index(v.name.lower())
+    )
     return named or [v for v in maps if attribute(v, "standard_name") in names]
 
 
-def find_variable(file: File, quantity: Quantity, name: str | None, option: str) -> tuple[Variable, bool]:
+def find_variable(
+    file: File, quantity: Quantity, name: str | None, option: str
+) -> tuple[Variable, bool]:
     """The variable, and whether it was taken only because there is no other."""
     maps = maps_in(file)
     if not maps:
         raise InputError("it has no variable on a grid of latitude and longitude")
     listed = ", ".join(v.name for v in maps[:20])
     if name:
-        found = [v for v in maps if v.name == name] or [v for v in maps if v.name.lower() == name.lower()]
+        found = [v for v in maps if v.name == name] or [
+            v for v in maps if v.name.lower() == name.lower()
+        ]
         if len(found) != 1:
             raise InputError(f"it has no gridded variable {name!r}, only {listed}")
         return found[0], False
@@ -73,7 +79,9 @@ def find_variable(file: File, quantity: Quantity, name: str | None, option: str)
     if len(maps) == 1:
         return maps[0], True
     listed = ", ".join(v.name for v in found) or listed
-    raise InputError(f"it is unclear which of {listed} is the {quantity.description}. Name it with {option}")
+    raise InputError(
+        f"it is unclear which of {listed} is the {quantity.description}. Name it with {option}"
+    )
 
 
 def find_axes(file: File, variable: Variable) -> Axes:
@@ -84,18 +92,24 @@ def find_axes(file: File, variable: Variable) -> Axes:
     sizes = dict(zip(variable.dimensions, variable.shape, strict=True))
     points = sizes[dimensions[0]] * sizes[dimensions[1]]
     if points > MOST_POINTS or max(sizes[d] for d in dimensions) > 50_000:
-        raise InputError(f"{variable.name} has {points:,} points in a map; the limit is {MOST_POINTS:,}, or 50,000 on a side")
+        raise InputError(
+            f"{variable.name} has {points:,} points in a map; the limit is {MOST_POINTS:,}, or 50,000 on a side"
+        )
     others = [name for name, size in sizes.items() if name not in dimensions and size != 1]
     times = [name for name in sizes if name not in dimensions and _is_time(file, name)]
     time = max(times, key=lambda name: sizes[name], default=None)
     for name in others:
         if name != time:
-            raise InputError(f"{variable.name} has {sizes[name]} values along {name}, which is not time: select one")
+            raise InputError(
+                f"{variable.name} has {sizes[name]} values along {name}, which is not time: select one"
+            )
     longitudes = values(lon) if lon.ndim == 1 or lon.dimensions == dimensions else values(lon).T
     return Axes(*_in_degrees(lat, values(lat), longitudes), dimensions, time)
 
 
-def _in_degrees(variable: Variable, lat: np.ndarray, lon: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _in_degrees(
+    variable: Variable, lat: np.ndarray, lon: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     if attribute(variable, "units").lower().startswith("rad"):
         lat, lon = np.degrees(lat), np.degrees(lon)
     if (np.abs(lat) > 90.001).any() or (np.abs(lon) > 1080).any():
@@ -111,7 +125,11 @@ def _in_degrees(variable: Variable, lat: np.ndarray, lon: np.ndarray) -> tuple[n
 
 def time_variable(file: File, dimension: str | None) -> Variable | None:
     """The values along a time dimension, or a scalar time."""
-    along = [v for v in file.variables.values() if v.dimensions[:1] == ((dimension,) if dimension else ())]
+    along = [
+        v
+        for v in file.variables.values()
+        if v.dimensions[:1] == ((dimension,) if dimension else ())
+    ]
     named = [v for v in along if v.name == dimension]
     return next(iter(named + [v for v in along if v.ndim <= 1 and _marks_time(v)]), None)
 
@@ -126,4 +144,7 @@ def _marks_time(variable: Variable) -> bool:
 
 def _is_time(file: File, dimension: str) -> bool:
     variable = time_variable(file, dimension)
-    return bool(re.fullmatch(_TIME_NAMES, dimension.lower()) or (variable is not None and _marks_time(variable)))
+    return bool(
+        re.fullmatch(_TIME_NAMES, dimension.lower())
+        or (variable is not None and _marks_time(variable))
+    )

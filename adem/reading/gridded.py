@@ -45,22 +45,35 @@ class _Reader:
     def __iter__(self) -> Iterator[tuple[Date, np.ndarray]]:
         source, lowest, highest = self._source, np.inf, -np.inf
         with netcdf.opened(self._path) as file:
-            variable, only = axes.find_variable(file, self.quantity, source.variable, f"{source.option}variable")
+            variable, only = axes.find_variable(
+                file, self.quantity, source.variable, f"{source.option}variable"
+            )
             where = axes.find_axes(file, variable)
             steps = len(file.dimensions[where.time]) if where.time else 1
             if not 0 < steps <= MOST_STEPS or variable.size > MOST_VALUES:
-                raise InputError(f"{variable.name} has {steps:,} time steps and {variable.size:,} values; it needs 1 to {MOST_STEPS:,} steps, and at most {MOST_VALUES:,} values")
+                raise InputError(
+                    f"{variable.name} has {steps:,} time steps and {variable.size:,} values; it needs 1 to {MOST_STEPS:,} steps, and at most {MOST_VALUES:,} values"
+                )
             dates = dates_of(file, axes.time_variable(file, where.time), steps)
-            remap = (lattice.regular_remap if where.lat.ndim == 1 else lattice.scattered_remap)(where.lat, where.lon)
+            remap = (lattice.regular_remap if where.lat.ndim == 1 else lattice.scattered_remap)(
+                where.lat, where.lon
+            )
             for step, values in enumerate(_maps(variable, where, steps)):
-                lowest, highest = np.fmin.reduce(values, None, initial=lowest), np.fmax.reduce(values, None, initial=highest)
+                lowest, highest = (
+                    np.fmin.reduce(values, None, initial=lowest),
+                    np.fmax.reduce(values, None, initial=highest),
+                )
                 yield (dates.year[step], dates.month[step]) if dates else None, remap(values)
             if lowest > highest:
                 raise InputError(f"every value of {variable.name} is missing")
             stated = source.units or netcdf.attribute(variable, "units")
-            self.unit = choose_units(self.quantity, stated, lowest, highest, variable.name, f"{source.option}units")
+            self.unit = choose_units(
+                self.quantity, stated, lowest, highest, variable.name, f"{source.option}units"
+            )
             if only:
-                warn(f"{self._path}: its only map, {variable.name}, was read as {self.quantity.description}")
+                warn(
+                    f"{self._path}: its only map, {variable.name}, was read as {self.quantity.description}"
+                )
             if dates and dates.doubt:
                 warn(f"{self._path} {dates.doubt}")
 
@@ -70,8 +83,12 @@ def _maps(variable: netcdf.Variable, where: axes.Axes, steps: int) -> Iterator[n
     order = [kept.index(name) for name in (where.time, *where.dimensions) if name]
     block = max(BLOCK * steps // variable.size, 1)
     for first in range(0, steps, block):
-        picks = dict.fromkeys(where.dimensions, slice(None)) | {where.time: slice(first, first + block)}
-        values = netcdf.values(variable, tuple(picks.get(name, 0) for name in variable.dimensions)).transpose(order)
+        picks = dict.fromkeys(where.dimensions, slice(None)) | {
+            where.time: slice(first, first + block)
+        }
+        values = netcdf.values(
+            variable, tuple(picks.get(name, 0) for name in variable.dimensions)
+        ).transpose(order)
         yield from values if where.time else [values]
 
 
@@ -82,7 +99,9 @@ def _by_month(source: Source) -> dict[int | None, np.ndarray]:
         reader, sums = _Reader(source, Path(name)), dict[int | None, np.ndarray]()
         for date, values in reader:
             month = date and int(date[1])
-            sums[month] = sums.get(month, 0) + np.stack([np.nan_to_num(values), np.isfinite(values)])
+            sums[month] = sums.get(month, 0) + np.stack(
+                [np.nan_to_num(values), np.isfinite(values)]
+            )
         for month, (total, count) in sums.items():
             mean = converted(reader.quantity, reader.unit, total / np.maximum(count, 1))
             if reader.unit == "mm/month" and len(sums) == 12 and month is not None:
@@ -138,7 +157,9 @@ def gaps_filled(maps: np.ndarray, needed: np.ndarray, source: Source) -> np.ndar
         if known is None or (known != np.isfinite(values)).any():
             known = np.isfinite(values)
             if not known.any():
-                raise InputError(f"{source.label} does not cover the domain: it has no data north of the equator")
+                raise InputError(
+                    f"{source.label} does not cover the domain: it has no data north of the equator"
+                )
             nearest, distance = lattice.nearest_known(known)
         worst = np.argmax(distance * need)
         if (distance * need).flat[worst] > WIDEST_GAP:

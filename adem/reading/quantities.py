@@ -12,11 +12,17 @@ from adem.errors import InputError, warn
 Units = dict[str, tuple[float, float, str]]
 
 _KELVIN = "k kelvin kelvins degk degreek degreesk degkelvin degreekelvin degreeskelvin"
-_CELSIUS = "c degc degreec degreesc celsius celcius degcelsius degreecelsius degreescelsius centigrade oc"
+_CELSIUS = (
+    "c degc degreec degreesc celsius celcius degcelsius degreecelsius degreescelsius centigrade oc"
+)
 TEMPERATURE: Units = {"K": (1, 0, _KELVIN), "degC": (1, ZERO_CELSIUS, _CELSIUS)}
 WARMING: Units = {"K": (1, 0, f"{_KELVIN} {_CELSIUS}")}
 SHARE: Units = {
-    "fraction": (1, 0, "1 fraction fractional frac 0-1 0to1 0..1 dimensionless unitless 1/1 fractionofskycover"),
+    "fraction": (
+        1,
+        0,
+        "1 fraction fractional frac 0-1 0to1 0..1 dimensionless unitless 1/1 fractionofskycover",
+    ),
     "%": (0.01, 0, "% percent percentage pct 0-100"),
 }
 PRESSURE: Units = {
@@ -51,30 +57,99 @@ class Quantity:
 
 
 QUANTITIES = {
-    "sst": Quantity("sea temperature", "sst tos sea_surface_temperature analysed_sst sstk tosbcs", TEMPERATURE, (180, 330), 270),
-    "land_temperature": Quantity("land temperature", "tas ts skt t2m tmp tem air stl air_temperature surface_temperature", TEMPERATURE, (180, 335), 270),
-    "sea_ice": Quantity("sea-ice concentration", "siconc sic icec ci aice sea_ice seaice ice sea_ice_area_fraction", SHARE, (0, 1), 0.011),
-    "cloud": Quantity("cloud cover", "clt tcc cld cloud tcdc cldtot cloud_cover cloud_area_fraction", SHARE, (0, 1), 0.011),
-    "snow": Quantity("snow cover", "snc snowcover snow_cover snowc scf fsno snow surface_snow_area_fraction", SHARE, (0, 1), 0.011),
-    "precipitation": Quantity("precipitation", "pr precip precipitation prate prect tp pre rain precipitation_flux", RAIN, (0, 300), 0.7),
-    "pressure": Quantity("sea-level pressure", "psl slp msl mslp prmsl pressure air_pressure_at_mean_sea_level air_pressure_at_sea_level", PRESSURE, (85e3, 115e3), 0),
-    "wind_speed": Quantity("wind speed", "sfcwind wspd si10 spd wind wind_speed", SPEED, (0, 40), 1),
-    "sst_anomaly": Quantity("sea-temperature anomaly", "sst_anomaly tos_anomaly ssta anom anomaly deltasst sst tos", WARMING, (-40, 40), -40),
-    "ice_sheet": Quantity("ice-sheet cover", "sftgif icemask ice_mask glac glacier ice land_ice_area_fraction", SHARE, (0, 1), 0.011),
+    "sst": Quantity(
+        "sea temperature",
+        "sst tos sea_surface_temperature analysed_sst sstk tosbcs",
+        TEMPERATURE,
+        (180, 330),
+        270,
+    ),
+    "land_temperature": Quantity(
+        "land temperature",
+        "tas ts skt t2m tmp tem air stl air_temperature surface_temperature",
+        TEMPERATURE,
+        (180, 335),
+        270,
+    ),
+    "sea_ice": Quantity(
+        "sea-ice concentration",
+        "siconc sic icec ci aice sea_ice seaice ice sea_ice_area_fraction",
+        SHARE,
+        (0, 1),
+        0.011,
+    ),
+    "cloud": Quantity(
+        "cloud cover",
+        "clt tcc cld cloud tcdc cldtot cloud_cover cloud_area_fraction",
+        SHARE,
+        (0, 1),
+        0.011,
+    ),
+    "snow": Quantity(
+        "snow cover",
+        "snc snowcover snow_cover snowc scf fsno snow surface_snow_area_fraction",
+        SHARE,
+        (0, 1),
+        0.011,
+    ),
+    "precipitation": Quantity(
+        "precipitation",
+        "pr precip precipitation prate prect tp pre rain precipitation_flux",
+        RAIN,
+        (0, 300),
+        0.7,
+    ),
+    "pressure": Quantity(
+        "sea-level pressure",
+        "psl slp msl mslp prmsl pressure air_pressure_at_mean_sea_level air_pressure_at_sea_level",
+        PRESSURE,
+        (85e3, 115e3),
+        0,
+    ),
+    "wind_speed": Quantity(
+        "wind speed", "sfcwind wspd si10 spd wind wind_speed", SPEED, (0, 40), 1
+    ),
+    "sst_anomaly": Quantity(
+        "sea-temperature anomaly",
+        "sst_anomaly tos_anomaly ssta anom anomaly deltasst sst tos",
+        WARMING,
+        (-40, 40),
+        -40,
+    ),
+    "ice_sheet": Quantity(
+        "ice-sheet cover",
+        "sftgif icemask ice_mask glac glacier ice land_ice_area_fraction",
+        SHARE,
+        (0, 1),
+        0.011,
+    ),
     "land": Quantity("land share", "sftlf land_area_fraction", SHARE, (0, 1), 0.011),
-    "relief": Quantity("surface height", "topo orog surface_altitude z phis zs hgt height elevation usurf geopotential surface_geopotential", HEIGHT, (-12e3, 9e3), 50),
+    "relief": Quantity(
+        "surface height",
+        "topo orog surface_altitude z phis zs hgt height elevation usurf geopotential surface_geopotential",
+        HEIGHT,
+        (-12e3, 9e3),
+        50,
+    ),
     "relief_change": Quantity("change of height", "topo_diff", HEIGHT, (-5e3, 6e3), -5e3),
 }
 
 
 def _plain(units: str) -> str:
     """One spelling for "kg/m^2/s", "kg m**-2 s**-1" and the like."""
-    text = units.lower().translate(str.maketrans("²¹⁻−", "21--")).replace("°", "deg").replace("º", "deg")
+    text = (
+        units.lower()
+        .translate(str.maketrans("²¹⁻−", "21--"))
+        .replace("°", "deg")
+        .replace("º", "deg")
+    )
     text = re.sub(r"[\s_*^()\[\]]|\.(?=[a-z])", "", text.replace(" per ", "/").replace("℃", "degc"))
     return re.sub(r"/([a-z]+)(\d?)", lambda match: f"{match[1]}-{match[2] or 1}", text)
 
 
-def choose_units(quantity: Quantity, stated: str, lowest: float, highest: float, what: str, option: str) -> str:
+def choose_units(
+    quantity: Quantity, stated: str, lowest: float, highest: float, what: str, option: str
+) -> str:
     """The unit of values that span `lowest` to `highest`. `option` is how a user can state it."""
     low, high = quantity.limits
     slack = 0.005 * (high - low)  # for packing, and for spectral ripples
@@ -82,26 +157,43 @@ def choose_units(quantity: Quantity, stated: str, lowest: float, highest: float,
     def fits(unit: str) -> bool:
         factor, offset, _ = quantity.units[unit]
         least, most = lowest * factor + offset, highest * factor + offset
-        return least >= low - slack and most <= high + slack and (most >= quantity.peak or highest == 0)
+        return (
+            least >= low - slack
+            and most <= high + slack
+            and (most >= quantity.peak or highest == 0)
+        )
 
     span = f"{what} runs from {lowest:.4g} to {highest:.4g}"
     possible = [unit for unit in quantity.units if fits(unit)]
     if _plain(stated) in ("", "none", "unknown", "-", "n/a"):
         if len(possible) == 1 or (possible and highest == lowest == 0):
-            warn(f"{span} and has no units, so it was read as {possible[0]}; {option} can state them")
+            warn(
+                f"{span} and has no units, so it was read as {possible[0]}; {option} can state them"
+            )
             return possible[0]
         if not possible:
             raise InputError(f"{span}, which cannot be {quantity.description} in any units")
-        raise InputError(f"{span} and has no units: it could be {' or '.join(possible)}. State them with {option}")
-    unit = next((u for u, (*_, spellings) in quantity.units.items() if _plain(stated) in spellings.split()), None)
+        raise InputError(
+            f"{span} and has no units: it could be {' or '.join(possible)}. State them with {option}"
+        )
+    unit = next(
+        (u for u, (*_, spellings) in quantity.units.items() if _plain(stated) in spellings.split()),
+        None,
+    )
     if unit is None:
         raise InputError(
             f"{what} has units {stated!r}, but {quantity.description} is in {', '.join(quantity.units)}. "
             f"Check the variable, or state the units with {option}"
         )
     if unit not in possible:
-        hint = f"If it is {' or '.join(possible)}, say so with {option}" if possible else "Is a missing value unmarked?"
-        raise InputError(f"{span}, which contradicts its units {stated!r} for {quantity.description}. {hint}")
+        hint = (
+            f"If it is {' or '.join(possible)}, say so with {option}"
+            if possible
+            else "Is a missing value unmarked?"
+        )
+        raise InputError(
+            f"{span}, which contradicts its units {stated!r} for {quantity.description}. {hint}"
+        )
     return unit
 
 

@@ -68,7 +68,9 @@ def sellers_albedo(temperature: np.ndarray, weather: Weather) -> np.ndarray:
 def green_albedo(temperature: np.ndarray, weather: Weather) -> np.ndarray:
     interval = np.clip(SNOWFALL_EVENT / np.maximum(weather.precipitation, 1e-3), 1, 30)
     melting = np.clip((temperature + 2 * DAILY_WARMEST) / (2 * DAILY_WARMEST), 0, 1)
-    return _among_trees(green1980.mean_albedo(interval, weather.cloud, melting), temperature, weather)
+    return _among_trees(
+        green1980.mean_albedo(interval, weather.cloud, melting), temperature, weather
+    )
 
 
 def _robock_water(latitude: np.ndarray, orbit: Orbit) -> np.ndarray:

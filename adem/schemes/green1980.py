@@ -99,7 +99,9 @@ def correction(days: Values) -> Values:
 
 
 @elementwise
-def petzold_albedo(previous: Values, days: Values, cloud: Values, melting: Values = False) -> Values:
+def petzold_albedo(
+    previous: Values, days: Values, cloud: Values, melting: Values = False
+) -> Values:
     """Albedo `days` after snowfall, from the day before's. Multiply by 1 + `correction` to report it."""
     require_within("days", days, 1, np.inf)
     return np.minimum(previous * (1 + ageing_change(days - 1, melting) + cloud_change(cloud)), 1)
@@ -148,7 +150,12 @@ def station_age_curve(station: str, days: Values, melting: Values = False) -> Va
 
 @elementwise
 def station_albedo(
-    station: str, fresh: Values, days: Values, cloud: Values, fresh_cloud: Values, melting: Values = False
+    station: str,
+    fresh: Values,
+    days: Values,
+    cloud: Values,
+    fresh_cloud: Values,
+    melting: Values = False,
 ) -> Values:
     """Green's second method: the albedo on the day of snowfall, moved along the station's curves."""
     ageing = station_age_curve(station, days, melting) / station_age_curve(station, 0, melting)

@@ -81,7 +81,9 @@ def band_shares(latitude: np.ndarray) -> dict[str, np.ndarray]:
 def snow_factor(latitude: Values) -> Values:
     """All land over the land that can take snow, in the latitude's band (S, Eq. 3)."""
     share = band_shares(latitude)
-    return (1 - share["ocean"]) / (share["lake"] + share["open"] + share["forest"] + share["ice_cap"])
+    return (1 - share["ocean"]) / (
+        share["lake"] + share["open"] + share["forest"] + share["ice_cap"]
+    )
 
 
 @elementwise

@@ -40,7 +40,9 @@ def snow_area(temperature: Values, annual_mean: Values) -> Values:
     Eq. 7 is printed with 0.0080, which leaves no snow south of 60 N; 0.00080 fits its text.
     """
     mean = np.maximum(annual_mean, -12.3)
-    return _area(0.63 - 0.00080 * (12.3 + mean) ** 2, -0.062 + 0.000035 * (28.5 + mean) ** 2, temperature)
+    return _area(
+        0.63 - 0.00080 * (12.3 + mean) ** 2, -0.062 + 0.000035 * (28.5 + mean) ** 2, temperature
+    )
 
 
 @elementwise

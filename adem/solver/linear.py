@@ -44,7 +44,9 @@ class Operator:
         diagonal = np.where(grid.interior, slope - self.weights.sum(axis=0), 1.0)
         return sparse.csc_array(links + sparse.diags(diagonal))
 
-    def solve_directly(self, slope: np.ndarray, source: np.ndarray, guess: np.ndarray) -> np.ndarray:
+    def solve_directly(
+        self, slope: np.ndarray, source: np.ndarray, guess: np.ndarray
+    ) -> np.ndarray:
         """As `solve`, by sparse LU factors."""
         from scipy.sparse.linalg import splu
 

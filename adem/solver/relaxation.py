@@ -102,7 +102,12 @@ def _half_sweep(
 ) -> int:
     """Relax one colour, and count its cells whose residual was above the tolerance."""
     source, diagonal, gain = system[0], system[1], system[2]
-    right, left, up, down = other[offsets[0] :], other[offsets[1] :], other[offsets[2] :], other[offsets[3] :]
+    right, left, up, down = (
+        other[offsets[0] :],
+        other[offsets[1] :],
+        other[offsets[2] :],
+        other[offsets[3] :],
+    )
     unsettled = np.int32(0)
     for k in range(source.size):
         residual = (
@@ -146,7 +151,12 @@ def relax(
         for colour in range(2):
             own, other = change[colour, margin:], change[1 - colour]
             unsettled += _half_sweep(
-                own, other, layout.offsets[colour], stencil.weights[colour], system[colour], np.float32(tolerance)
+                own,
+                other,
+                layout.offsets[colour],
+                stencil.weights[colour],
+                system[colour],
+                np.float32(tolerance),
             )
     flat = change.ravel()
     for cell in range(field.size):

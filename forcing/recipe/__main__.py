@@ -4,7 +4,8 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from adem import resources
+from adem import months, resources
+from adem.validation import robock
 from forcing.recipe import geography, maps, normals, orbits, sources
 
 
@@ -18,6 +19,19 @@ def rebuild(root: Path) -> None:
     (resources.GRIDS / "coastline.csv").write_text(geography.coastline(root))
     (resources.TABLES / "berger1978.csv").write_text(orbits.berger(root))
     (resources.TABLES / "laskar2004.csv").write_text(orbits.laskar(root))
+    (resources.TABLES / "robock1980_table2.csv").write_text(recovered_snow())
+
+
+def recovered_snow() -> str:
+    rows = [
+        "# RECOVERED, not printed: monthly snow cover from Robock's (1980) Eq. 4 and Tables 3, 7 and 8.",
+        ",".join(["lat", *(name[:3].lower() for name in months.NAMES)]),
+    ]
+    for band, cover in zip(
+        robock.SNOW_BANDS, robock.recover_snow(robock.SNOW_BANDS).T, strict=True
+    ):
+        rows.append(",".join([f"{band:g}", *(f"{value:.3f}" for value in cover)]))
+    return "\n".join(rows) + "\n"
 
 
 if __name__ == "__main__":

@@ -28,14 +28,18 @@ def precipitation(root: Path) -> np.ndarray:
     """mm a day. Harmonics undershoot in a dry season: clip them, then restore the seasons."""
     seasonal = on_lattice(_seasons(root, "pr")) / months.DAYS.mean()
     monthly = np.maximum(months.from_seasons(seasonal), 1e-3)
-    for season, factor in zip(months.SEASONS.values(), seasonal / months.to_seasons(monthly), strict=True):
+    for season, factor in zip(
+        months.SEASONS.values(), seasonal / months.to_seasons(monthly), strict=True
+    ):
         monthly[season] *= factor
     return monthly
 
 
 def cloud(root: Path, rain: np.ndarray, land: np.ndarray) -> np.ndarray:
     """Ships' cloud where there is any; elsewhere derived from precipitation and latitude."""
-    derived = np.clip(0.63 + 0.16 * np.log((rain + 0.1) / 1.5) + 0.009 * (lattice.LAT2 - 45), 0.08, 0.9)
+    derived = np.clip(
+        0.63 + 0.16 * np.log((rain + 0.1) / 1.5) + 0.009 * (lattice.LAT2 - 45), 0.08, 0.9
+    )
     ships = source(root / FERRET / "esku_heat_budget.cdf", "CLD")
     observed = smoothed(np.isfinite(on_lattice(ships)).astype(float), 4) * (1 - land)
     return observed * filled(ships) + (1 - observed) * derived
@@ -96,17 +100,47 @@ def build(root: Path, land: np.ndarray, height: np.ndarray) -> dict[str, Field]:
     return {
         "sst": (sst, "K", 0.02, "sea temperature"),
         "sea_ice": (ice, "1", 2e-3, "sea-ice concentration"),
-        "ice_temperature": (np.minimum(skin, SEA_FREEZING), "K", 0.05, "skin temperature of sea ice"),
+        "ice_temperature": (
+            np.minimum(skin, SEA_FREEZING),
+            "K",
+            0.05,
+            "skin temperature of sea ice",
+        ),
         "land_temperature": (land_temperature(root), "K", 0.05, "land air temperature, blended"),
-        "snow": (snow_cover(root), "1", 2e-3, "seasonal snow cover, derived from ERA-Interim snow water"),
+        "snow": (
+            snow_cover(root),
+            "1",
+            2e-3,
+            "seasonal snow cover, derived from ERA-Interim snow water",
+        ),
         "precipitation": (rain, "mm day-1", 0.01, "precipitation"),
         "cloud": (cloud(root, rain, land), "1", 2e-3, "cloud cover, derived over land and ice"),
-        "pressure": (low_level_pressure(root, height * land), "Pa", 2, "sea-level pressure, smoothed under high ground"),
+        "pressure": (
+            low_level_pressure(root, height * land),
+            "Pa",
+            2,
+            "sea-level pressure, smoothed under high ground",
+        ),
         "wind_speed": (filled(source(ships, "SPD")), "m s-1", 0.05, "wind speed at sea"),
         "humidity": (relative_humidity(root), "1", 2e-3, "relative humidity at sea"),
-        "sea_evaporation": (filled(source(ships, "FLH")).clip(0), "W m-2", 1, "latent heat flux at sea"),
+        "sea_evaporation": (
+            filled(source(ships, "FLH")).clip(0),
+            "W m-2",
+            1,
+            "latent heat flux at sea",
+        ),
         "sea_sensible": (filled(source(ships, "FSH")), "W m-2", 1, "sensible heat flux at sea"),
-        "sea_heating": (months.from_seasons(filled(_seasons(root, "net_sfc"))), "W m-2", 1, "net heat flux into the sea"),
-        "air_temperature": (months.from_seasons(air), "K", 0.01, "zonal-mean temperature at 700 hPa"),
+        "sea_heating": (
+            months.from_seasons(filled(_seasons(root, "net_sfc"))),
+            "W m-2",
+            1,
+            "net heat flux into the sea",
+        ),
+        "air_temperature": (
+            months.from_seasons(air),
+            "K",
+            0.01,
+            "zonal-mean temperature at 700 hPa",
+        ),
         "vapour": (months.from_seasons(vapour), "kg m-2", 0.01, "zonal-mean column water vapour"),
     }

@@ -72,18 +72,32 @@ class PaperColumns:
         self._surface = first_guess = [before["land"], before["sea"]]
         self._start = before["land"], self._sea_before
         if departure := case.departure:
-            normal, baseline = departure.normal["tile_temperature"], departure.baseline["tile_temperature"]
+            normal, baseline = (
+                departure.normal["tile_temperature"],
+                departure.baseline["tile_temperature"],
+            )
             self._sea_before = self._sea_before + (before["sea"] - normal[month.number - 1, 1])
             self._start = before["land"], self._sea_before
             # The 0 °C rule has two stable states in places: begin in the baseline's.
-            first_guess = list(baseline[month.number] + (self._surface - baseline[month.number - 1]))
+            first_guess = list(
+                baseline[month.number] + (self._surface - baseline[month.number - 1])
+            )
             if departure.sea_anomaly is not None:
-                self._start = before["land"], baseline[month.number, 1] + departure.sea_anomaly[month.number]
-                self._tiles = month.tiles[0], month.tiles[1]._replace(inertia=np.full(case.grid.size, PRESCRIBED))
+                self._start = (
+                    before["land"],
+                    baseline[month.number, 1] + departure.sea_anomaly[month.number],
+                )
+                self._tiles = (
+                    month.tiles[0],
+                    month.tiles[1]._replace(inertia=np.full(case.grid.size, PRESCRIBED)),
+                )
         weather = month.weather
         if "recent" in before or (before := before | self._recent()).get("recent") is not None:
             recent = before["recent"]
-            weather = weather[0]._replace(recent=recent[:, 0]), weather[1]._replace(recent=recent[:, 1])
+            weather = (
+                weather[0]._replace(recent=recent[:, 0]),
+                weather[1]._replace(recent=recent[:, 1]),
+            )
         self._whiteness = [Whiteness(case, month.number, known, ALL) for known in weather]
         self._albedo = AlbedoIteration(self._whiteness, first_guess)
         self._air: np.ndarray | None = None
@@ -101,7 +115,9 @@ class PaperColumns:
         solved, self._air, month = self._air is not None, air, self._month
         if month.moisture_links is not None:
             anomaly = air - month.sky.normal_air
-            self._gradient_terms = convergence(month.moisture_links, self._case.grid.neighbours, anomaly)
+            self._gradient_terms = convergence(
+                month.moisture_links, self._case.grid.neighbours, anomaly
+            )
         result = self._eliminate(air)
         if solved and not self.settled:
             self._albedo.advance(self._surface)
@@ -113,8 +129,19 @@ class PaperColumns:
         heating = self._air_inertia * (self._before["air"] - air)
         slope = np.full(air.size, -self._air_inertia)
         self._surface = [
-            _add_tile(month.sky, tile, air, self._gradient_terms, start, (permanent, white.cover, white.albedo), heating, slope)
-            for tile, start, permanent, white in zip(self._tiles, self._start, month.permanent, self._whiteness, strict=True)
+            _add_tile(
+                month.sky,
+                tile,
+                air,
+                self._gradient_terms,
+                start,
+                (permanent, white.cover, white.albedo),
+                heating,
+                slope,
+            )
+            for tile, start, permanent, white in zip(
+                self._tiles, self._start, month.permanent, self._whiteness, strict=True
+            )
         ]
         return heating, slope
 
@@ -123,14 +150,25 @@ class PaperColumns:
 
     def state(self) -> State:
         assert self._air is not None
-        return {"air": self._air, "land": self._surface[0], "sea": self._surface[1]} | self._recent()
+        return {
+            "air": self._air,
+            "land": self._surface[0],
+            "sea": self._surface[1],
+        } | self._recent()
 
     def temperatures(self) -> np.ndarray:
         (land, sea), tiles = self._surface, self._month.tiles
-        return np.concatenate([self.state()["air"], land * (tiles[0].share > 0), sea * (tiles[1].share > 0)])
+        return np.concatenate(
+            [self.state()["air"], land * (tiles[0].share > 0), sea * (tiles[1].share > 0)]
+        )
 
     def fields(self) -> Fields:
-        month, sky, geography, ta700 = self._month, self._month.sky, self._case.geography, self.state()["air"]
+        month, sky, geography, ta700 = (
+            self._month,
+            self._month.sky,
+            self._case.geography,
+            self.state()["air"],
+        )
         air, surface = ta700 - c.AIR_REFERENCE, np.array(self._surface)
         condensed = equations.condensation(sky, ALL, air, self._gradient_terms)
         cloud = equations.cloud_cover(sky, ALL, condensed)
@@ -143,7 +181,9 @@ class PaperColumns:
         def mean(values: np.ndarray) -> np.ndarray:
             return (tile.share * values).sum(axis=0)
 
-        absorbed = equations.absorbed_in_air(sky, ALL, cloud) + equations.absorbed_at_surface(sky, ALL, cloud, mean(albedo))
+        absorbed = equations.absorbed_in_air(sky, ALL, cloud) + equations.absorbed_at_surface(
+            sky, ALL, cloud, mean(albedo)
+        )
         storage = tile.inertia[1] * (surface[1] - self._sea_before)
         kept = flux.surface_radiation - flux.sensible - flux.evaporation
         prescribed = self._tiles is not month.tiles

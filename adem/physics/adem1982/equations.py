@@ -80,7 +80,9 @@ def evaporation(
     tile: Tile, i: Index, air_anomaly: Real, surface_anomaly: Real, radiation: Real
 ) -> Real:
     """G3: Eq. 12a at sea and Eq. 12b on land."""
-    at_sea = tile.latent_per_kelvin[i] * (c.SALINE * surface_anomaly - tile.humidity[i] * air_anomaly)
+    at_sea = tile.latent_per_kelvin[i] * (
+        c.SALINE * surface_anomaly - tile.humidity[i] * air_anomaly
+    )
     on_land = tile.evaporated_share[i] * (radiation - tile.normal_radiation[i])
     return tile.normal_evaporation[i] + at_sea + on_land
 
@@ -100,11 +102,15 @@ def cloud_cover(sky: Sky, i: Index, condensed: Real) -> Real:
 
 
 @inlined
-def fluxes(sky: Sky, tile: Tile, i: Index, air: Real, surface: Real, cloud: Real, albedo: Real) -> Fluxes:
+def fluxes(
+    sky: Sky, tile: Tile, i: Index, air: Real, surface: Real, cloud: Real, albedo: Real
+) -> Fluxes:
     local_air = air - tile.uplift_cooling[i]
     air_anomaly, surface_anomaly = local_air - sky.normal_air[i], surface - tile.normal_surface[i]
     to_air = absorbed_in_air(sky, i, cloud) + sky.greenhouse[i] - c.B2 * (local_air - air)
-    radiation = surface_radiation(local_air, surface, cloud, absorbed_at_surface(sky, i, cloud, albedo))
+    radiation = surface_radiation(
+        local_air, surface, cloud, absorbed_at_surface(sky, i, cloud, albedo)
+    )
     return Fluxes(
         air_radiation(air, surface, cloud, to_air),
         radiation,
@@ -116,8 +122,14 @@ def fluxes(sky: Sky, tile: Tile, i: Index, air: Real, surface: Real, cloud: Real
 @inlined
 def surface_slopes(tile: Tile, i: Index) -> tuple[Real, Real]:
     """Slopes of E_s - G2 - G3, the right side of Eq. 2, with `air` and with `surface`."""
-    kept, sensible, latent = 1 - tile.evaporated_share[i], tile.sensible_per_kelvin[i], tile.latent_per_kelvin[i]
-    return kept * c.B2 + sensible + latent * tile.humidity[i], kept * c.B3 - sensible - latent * c.SALINE
+    kept, sensible, latent = (
+        1 - tile.evaporated_share[i],
+        tile.sensible_per_kelvin[i],
+        tile.latent_per_kelvin[i],
+    )
+    return kept * c.B2 + sensible + latent * tile.humidity[
+        i
+    ], kept * c.B3 - sensible - latent * c.SALINE
 
 
 @inlined

@@ -67,5 +67,3 @@ def close_air_budget(
         source = excess[month] + remainder[month] + inertia * waves[month - 1]
         waves[month] = transport[month].solve(slope[month] - inertia, source, waves[month - 1], 0.2)
     return observed + remainder, waves
-
-

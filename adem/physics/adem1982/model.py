@@ -30,7 +30,8 @@ class Adem1982:
     def __init__(self, case: Case) -> None:
         schemes = case.schemes
         schemes = schemes._replace(
-            snow_cover=schemes.snow_cover or zero_isotherm, ice_cover=schemes.ice_cover or zero_isotherm
+            snow_cover=schemes.snow_cover or zero_isotherm,
+            ice_cover=schemes.ice_cover or zero_isotherm,
         )
         self.case = case = replace(case, schemes=schemes)
         normals, ice = case.normals, case.normals["sea_ice"]
@@ -59,6 +60,9 @@ class Adem1982:
         air = self.case.normals["air_temperature"][july]
         return {"air": air, "land": self._observed[0][july], "sea": self._observed_sea[july]}
 
+    def with_warmer_sea(self, state: State, anomaly: np.ndarray) -> State:
+        return state | {"sea": state["sea"] + anomaly}
+
     def links(self, month: int) -> Links:
         return self._links[month]
 
@@ -67,7 +71,9 @@ class Adem1982:
 
     def _transport(self, normal: Fields | None) -> list[Links]:
         """Eqs. 4 to 8. The wind anomaly advects T as the wind of -T_N would advect the anomaly."""
-        air = self.case.normals["air_temperature"] - (normal["ta700"] if normal else c.AIR_REFERENCE)
+        air = self.case.normals["air_temperature"] - (
+            normal["ta700"] if normal else c.AIR_REFERENCE
+        )
         wind = self._surface_wind + c.THERMAL_WIND * self.case.grid.to_corners(air)
         return [build_links(self.case.grid, psi, c.AUSTAUSCH, c.AIR_CAPACITY) for psi in wind]
 
@@ -110,17 +116,29 @@ class Adem1982:
         for month in range(12):
             weather = self._weather(month, sea)._replace(recent=celsius[month - 1 - np.arange(12)])
             cover[month] = cover_rule(celsius[month], weather)
-            white[month] = schemes.albedo(celsius[month], weather) if schemes.albedo else weather.white
-        return white + (1 - self._permanent[sea]) * (1 - cover) * (self._tile(sea).bare_albedo - white)
+            white[month] = (
+                schemes.albedo(celsius[month], weather) if schemes.albedo else weather.white
+            )
+        return white + (1 - self._permanent[sea]) * (1 - cover) * (
+            self._tile(sea).bare_albedo - white
+        )
 
     def _observed_radiation(self, sky: Sky, sea: bool) -> tuple[np.ndarray, np.ndarray]:
         """E_T and E_s over the observed surface, under the observed zonal-mean air."""
         normals, surface = self.case.normals, self._observed[sea]
-        air, cloud, albedo = normals["air_temperature"] - c.AIR_REFERENCE, normals["cloud"], self._observed_albedo(sea)
+        air, cloud, albedo = (
+            normals["air_temperature"] - c.AIR_REFERENCE,
+            normals["cloud"],
+            self._observed_albedo(sea),
+        )
         if not sea and self.case.schemes.snow_cover is zero_isotherm:
             sunlight = equations.absorbed_at_surface(sky, ALL, cloud, 0.0)
-            surface = surface + heating_normals.thaw_allowance(surface - ZERO_CELSIUS, albedo, sunlight)
-        flux = equations.fluxes(sky, self._tile(sea), ALL, air, surface - c.SURFACE_REFERENCE, cloud, albedo)
+            surface = surface + heating_normals.thaw_allowance(
+                surface - ZERO_CELSIUS, albedo, sunlight
+            )
+        flux = equations.fluxes(
+            sky, self._tile(sea), ALL, air, surface - c.SURFACE_REFERENCE, cloud, albedo
+        )
         return flux.air_radiation, flux.surface_radiation
 
     def _normal(self) -> tuple[Sky, list[Tile]]:
@@ -160,16 +178,24 @@ class Adem1982:
             for k in range(2)
         )
         land["uplift_cooling"] = c.LAPSE_RATE * (geography.height - normal["land_height"])
-        land["sensible_per_kelvin"] = np.full(geography.land.size, c.SENSIBLE_PER_WIND * c.LAND_WIND)
-        land["evaporated_share"] = heating_normals.evaporated_share(land["normal_radiation"], normals["precipitation"])
+        land["sensible_per_kelvin"] = np.full(
+            geography.land.size, c.SENSIBLE_PER_WIND * c.LAND_WIND
+        )
+        land["evaporated_share"] = heating_normals.evaporated_share(
+            land["normal_radiation"], normals["precipitation"]
+        )
         sea["sensible_per_kelvin"] = c.SENSIBLE_PER_WIND * normals["wind_speed"]
-        sea["latent_per_kelvin"] = c.LATENT_PER_WIND * normals["wind_speed"] * (1 - normals["sea_ice"])
+        sea["latent_per_kelvin"] = (
+            c.LATENT_PER_WIND * normals["wind_speed"] * (1 - normals["sea_ice"])
+        )
         sea["humidity"] = normals["humidity"]
         tiles = [self._tile(False, **land), self._tile(True, **sea)]
         sky = self._sky(
             normal_condensation=normal["condensation"],
             normal_air=normal["ta700"] - c.AIR_REFERENCE,
-            condensation_per_kelvin=sum(t.share * _evaporation_per_kelvin(t, normals["cloud"]) for t in tiles),
+            condensation_per_kelvin=sum(
+                t.share * _evaporation_per_kelvin(t, normals["cloud"]) for t in tiles
+            ),
         )
         return sky, tiles
 

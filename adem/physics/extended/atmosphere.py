@@ -20,19 +20,13 @@ class Sky(NamedTuple):
     """What is given over each tile in one month."""
 
     height: np.ndarray  # km, of the ground
+    glacier: np.ndarray  # 1 or 0
     thinness: np.ndarray  # vapour above the ground, over that above the sea
     cloud: np.ndarray
     wetness: np.ndarray  # 0 in a dry month, toward 1 in a rainy one
     insolation: np.ndarray
     reflectance: np.ndarray  # of air and cloud, to the Sun
     back_reflectance: np.ndarray  # to light from the ground
-
-
-class SeaAir(NamedTuple):
-    """Low air that is fresh from open water, over each tile."""
-
-    share: np.ndarray
-    warmth: np.ndarray  # K: that share times the temperature of the water that it came from
 
 
 class Air(NamedTuple):
@@ -51,6 +45,7 @@ class Air(NamedTuple):
 def sky_over(
     p: Parameters,
     height: np.ndarray,
+    glacier: np.ndarray,
     cloud: np.ndarray,
     precipitation: np.ndarray,
     insolation: np.ndarray,
@@ -66,7 +61,16 @@ def sky_over(
         return 1 - (1 - scattering / (1 + 6.43 * sine)) * (1 - cover * overcast)
 
     thinness = np.exp(-height / VAPOUR_HEIGHT)
-    return Sky(height, thinness, cloud, wetness, insolation, reflectance(sun_height), reflectance(DIFFUSE))
+    return Sky(
+        height,
+        glacier,
+        thinness,
+        cloud,
+        wetness,
+        insolation,
+        reflectance(sun_height),
+        reflectance(DIFFUSE),
+    )
 
 
 @inlined
@@ -76,11 +80,11 @@ def black_body(temperature: Real) -> Real:
 
 
 @inlined
-def free_air(p: Parameters, sky: Sky, sea_air: SeaAir, i: Index, ta700: Real) -> Real:
+def free_air(p: Parameters, sky: Sky, i: Index, ta700: Real, maritime: Real) -> Real:
     """Cold continental air is stably layered, which is what makes winter continents so cold."""
-    maritime, sun = sea_air.share[i], sky.insolation[i] / 100
+    sun = sky.insolation[i] / 100
     cold = mean_above(p.cold_onset + ZERO_CELSIUS - ta700, 6.0)
-    layering = (1 - p.maritime_mixing * maritime) * (1 - p.height_inversion * sky.height[i])
+    layering = (1 - p.maritime_mixing * maritime) * (1 - p.sun_mixing * sun)
     lapse = (
         p.lapse_rate
         + p.lapse_wet * sky.wetness[i]
@@ -89,13 +93,12 @@ def free_air(p: Parameters, sky: Sky, sea_air: SeaAir, i: Index, ta700: Real) ->
         + p.lapse_maritime * maritime
         - p.lapse_cold * cold * layering
     )
-    at_sea_level = ta700 + HEIGHT_700 * lapse
-    from_sea = p.sea_influence * (sea_air.warmth[i] - maritime * at_sea_level)
-    return at_sea_level + from_sea - p.height_lapse * sky.height[i]
+    over_ice = sky.glacier[i] * (p.ice_sheet_lapse * sky.height[i] + p.ice_sheet_sun * sun)
+    return ta700 + HEIGHT_700 * lapse - over_ice - p.height_lapse * sky.height[i]
 
 
 @inlined
-def air_over(p: Parameters, sky: Sky, sea_air: SeaAir, i: Index, ta700: Real) -> Air:
+def air_over(p: Parameters, sky: Sky, i: Index, ta700: Real, maritime: Real) -> Air:
     celsius, cloud = ta700 - ZERO_CELSIUS, sky.cloud[i]
     clear = 1 / (1 + p.vapour_opacity * sky.thinness[i] * exponential(VAPOUR_GROWTH * celsius))
     absorbed = p.dry_absorption + p.vapour_absorption * (1 - clear)
@@ -104,7 +107,7 @@ def air_over(p: Parameters, sky: Sky, sea_air: SeaAir, i: Index, ta700: Real) ->
     cloud_top = ta700 - p.cloud_depth - p.cloud_rise * celsius
     in_window = (1 - cloud) * (1 - clear) * black_body(ta700) + cloud * black_body(cloud_top)
     return Air(
-        free_air(p, sky, sea_air, i, ta700),
+        free_air(p, sky, i, ta700, maritime),
         sky.insolation[i] * (1 - sky.reflectance[i]) * (1 - absorbed),
         sky.insolation[i] * sky.reflectance[i] * surviving,
         sky.back_reflectance[i],
@@ -123,9 +126,8 @@ def short_wave(air: Air, albedo: Real) -> tuple[Real, Real]:
 
 
 @inlined
-def long_wave(p: Parameters, air: Air, surface: Real) -> tuple[Real, Real, Real]:
+def long_wave(air: Air, surface: Real) -> tuple[Real, Real, Real]:
     """Net gain of the surface, minus its slope with `surface`, and the loss to space."""
-    low_air = air.free + p.surface_coupling * (surface - air.free)
-    down, up = air.emissivity * black_body(low_air), black_body(surface)
-    damping = 4 * STEFAN_BOLTZMANN * (surface**3 - air.emissivity * p.surface_coupling * low_air**3)
-    return down - up, damping, air.emission + air.window * up
+    up = black_body(surface)
+    damping = 4 * STEFAN_BOLTZMANN * surface * surface * surface
+    return air.emissivity * black_body(air.free) - up, damping, air.emission + air.window * up

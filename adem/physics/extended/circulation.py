@@ -6,9 +6,8 @@ from adem import months
 from adem.constants import DAY, EVAPORATION_PER_WATT, ZERO_CELSIUS
 from adem.physics import winds
 from adem.physics.case import Case
-from adem.physics.extended.atmosphere import SeaAir
-from adem.physics.zonal import ZonalMean
 from adem.physics.extended.parameters import Parameters
+from adem.physics.zonal import ZonalMean
 from adem.solver.linear import Operator
 from adem.solver.links import Links, build_links, closed_at_rim
 
@@ -25,6 +24,7 @@ class Circulation:
         self._case, self._p, grid = case, p, case.grid
         self._surface = winds.surface_wind(grid, case.normals["pressure"])
         self._thermal = 1e6 * grid.to_corners(case.normals["air_temperature"] - ZERO_CELSIUS)
+        self._with_latitude = 1 - p.polar_damping * np.sin(np.radians(grid.lat)) ** 2
         self._zonal = ZonalMean(grid)
         self._low_air = [
             Operator(grid, np.add(*build_links(grid, psi, LOW_DIFFUSIVITY, p.maritime_days * DAY)))
@@ -34,20 +34,38 @@ class Circulation:
     def heat_links(self, month: int) -> Links:
         p, grid = self._p, self._case.grid
         sine2 = np.sin(np.radians(grid.lat)) ** 2
-        diffusivity = p.diffusivity + p.tropical_diffusivity * (1 - sine2) ** 4 + p.polar_diffusivity * sine2**8
-        wind = p.surface_wind_share * self._surface[month] + p.thermal_wind * self._thermal[month]
-        return build_links(grid, wind, 1e6 * diffusivity * (1 + p.winter_mixing * _winter(month)), 1e6 * p.air_capacity)
+        diffusivity = (
+            p.diffusivity
+            + p.tropical_diffusivity * (1 - sine2) ** 4
+            + p.polar_diffusivity * sine2**8
+        )
+        wind = p.surface_wind_share * self._surface[month]  # the thermal wind blows along isotherms
+        return build_links(
+            grid,
+            wind,
+            1e6 * diffusivity * (1 + p.winter_mixing * _winter(month)),
+            1e6 * p.air_capacity,
+        )
 
-    def sea_air(self, month: int, open_water: np.ndarray, water: np.ndarray) -> SeaAir:
-        """For each cell, from its share of open water, and that share times the water's °C."""
-        solve, loss = self._low_air[month].solve, np.full(open_water.size, -1.0)
-        share = solve(loss, open_water, open_water, 2e-4)
-        return SeaAir(share, solve(loss, water, water, 4e-3) + ZERO_CELSIUS * share)
+    def maritime(self, month: int, open_water: np.ndarray) -> np.ndarray:
+        """The share of the low air that is fresh from open water."""
+        return self._low_air[month].solve(
+            np.full(open_water.size, -1.0), open_water, open_water, 2e-4
+        )
 
     def overturning(self, month: int, air_before: np.ndarray) -> np.ndarray:
         """Heating, W m-2, as air rises where it was warm for its latitude and sinks where it was cold."""
         damping = self._p.wave_damping * (1 - self._p.summer_damping * _winter(month))
-        return -damping * self._zonal.departure(air_before)
+        return -self._zonal.departure(
+            damping * self._with_latitude * self._zonal.departure(air_before)
+        )
+
+    def vapour_convergence(self, evaporation: np.ndarray) -> np.ndarray:
+        """The zonal mean of precipitation less evaporation, W m-2. Over the interior it sums to zero."""
+        grid = self._case.grid
+        excess = self._case.normals["precipitation"] / EVAPORATION_PER_WATT - evaporation
+        zonal = np.stack([month - self._zonal.departure(month) for month in excess])
+        return zonal - np.average(zonal, axis=1, weights=grid.area * grid.interior)[:, None]
 
     def condensation(self) -> np.ndarray:
         """G5N, W m-2. Rising air cools, and sinks elsewhere: that spreads the heat, and keeps its sum."""

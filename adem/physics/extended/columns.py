@@ -32,7 +32,11 @@ class Month(NamedTuple):
 
 @kernel
 def _secant(
-    slope: np.ndarray, air: np.ndarray, heating: np.ndarray, last_air: np.ndarray, last_heating: np.ndarray
+    slope: np.ndarray,
+    air: np.ndarray,
+    heating: np.ndarray,
+    last_air: np.ndarray,
+    last_heating: np.ndarray,
 ) -> None:
     """F3 from the last two iterates. It needs no derivative, so any scheme can join in."""
     for i in range(slope.size):
@@ -46,15 +50,18 @@ class TileColumns:
         self._case, self._p, self._month, self._before = case, p, month, before
         self._inertia = 1e6 * p.air_capacity / months.SECONDS[month.number]
         self._returned = float(case.departure is not None)
-        self._feedback, self._trapped = 0.0, case.greenhouse[month.number]
-        if departure := case.departure:
-            self._feedback = departure.cloud_feedback
-            self._trapped = self._trapped - self._feedback * departure.normal["ta700"][month.number]
-        self._given = month.condensation + month.overturning + self._trapped + self._inertia * before["air"]
+        self._given = (
+            month.condensation
+            + month.overturning
+            + case.greenhouse[month.number]
+            + self._inertia * before["air"]
+        )
         at_sea = month.sea_tiles.cell
         self._skin, self._enthalpy = month.land.skin_before.copy(), month.enthalpy.copy()
         self._ice_skin, self._sea_surface = before["ice_skin"][at_sea], before["sea"][at_sea]
-        self._recent = before | self._recent_months(before) if "recent_land" not in before else before
+        self._recent = (
+            before | self._recent_months(before) if "recent_land" not in before else before
+        )
         self._snow = self._whiteness(month.land_tiles, sea=False)
         self._ice = self._whiteness(month.sea_tiles, sea=True)
         self._albedo = AlbedoIteration((self._snow, self._ice), (self._skin, self._sea_surface))
@@ -67,7 +74,11 @@ class TileColumns:
         weather = Weather(sea, own, own, own, own, own, own)
         if any(self._case.schemes):
             recent = self._recent.get("recent_sea" if sea else "recent_land")
-            known = self._case.normals["cloud"], self._case.normals["precipitation"], self._case.sunlight.noon_zenith
+            known = (
+                self._case.normals["cloud"],
+                self._case.normals["precipitation"],
+                self._case.sunlight.noon_zenith,
+            )
             weather = Weather(
                 sea, own, 0 * own if sea else month.land.forest,
                 *(field[month.number, tiles.cell] for field in known),
@@ -81,7 +92,9 @@ class TileColumns:
 
     @property
     def settled(self) -> bool:
-        return self._albedo.settled and all(np.abs(f).max(initial=0) < CLOSURE for f in self._imbalances)
+        return self._albedo.settled and all(
+            np.abs(f).max(initial=0) < CLOSURE for f in self._imbalances
+        )
 
     @property
     def albedo_iterations(self) -> int:
@@ -105,10 +118,16 @@ class TileColumns:
             p, month.land, air[land.cell], (snow.cover, snow.albedo), self._returned, self._skin
         )
         from_sea, sea_left, self._sea_surface = step_sea(
-            p, month.sea, air[sea.cell], (ice.cover, ice.albedo), self._returned, self._enthalpy, self._ice_skin
+            p,
+            month.sea,
+            air[sea.cell],
+            (ice.cover, ice.albedo),
+            self._returned,
+            self._enthalpy,
+            self._ice_skin,
         )
         self._air, self._imbalances = air, (land_left, sea_left)
-        heating = self._given + (self._feedback - self._inertia) * air
+        heating = self._given - self._inertia * air
         add_to_cells(heating, land.cell, land.share, from_land)
         add_to_cells(heating, sea.cell, sea.share, from_sea)
         return heating
@@ -135,13 +154,15 @@ class TileColumns:
 
     def fields(self) -> Fields:
         p, month, case, air = self._p, self._month, self._case, self._air
-        land = diagnostics.of_land(p, month.land, air[month.land_tiles.cell], self._skin, self._snow, self._kept_snow())
+        land = diagnostics.of_land(
+            p, month.land, air[month.land_tiles.cell], self._skin, self._snow, self._kept_snow()
+        )
         sea = diagnostics.of_sea(
             p, month.sea, air[month.sea_tiles.cell], self._enthalpy, self._ice_skin, self._ice,
             self._before["enthalpy"][month.sea_tiles.cell],
         )  # fmt: skip
         fields = diagnostics.of_cells(case.geography, month.land_tiles, land, month.sea_tiles, sea)
-        rlut = fields["rlut"] - (self._trapped + self._feedback * air)
+        rlut = fields["rlut"] - case.greenhouse[month.number]
         kept = case.sunlight.insolation[month.number] - fields["rsut"] - rlut
         rain_heat = month.condensation + self._returned * fields["hfls"]
         return fields | {

@@ -19,7 +19,12 @@ OF_CELL = (
 
 
 def of_land(
-    p: Parameters, land: on_land.Land, ta700: np.ndarray, skin: np.ndarray, snow: Whiteness, kept_snow: np.ndarray
+    p: Parameters,
+    land: on_land.Land,
+    ta700: np.ndarray,
+    skin: np.ndarray,
+    snow: Whiteness,
+    kept_snow: np.ndarray,
 ) -> Fields:
     """Rates of water are in mm a day."""
     ground = on_land.ground_under(p, land, ALL, ta700, snow.cover, snow.albedo)
@@ -38,7 +43,7 @@ def of_land(
         "fusion": ground.fusion,
         "ts_land": skin,
         "tas_land": skin - flux.sensible / p.screen_exchange,
-        "snc": np.maximum(ground.cover, land.glacier),
+        "snc": np.maximum(ground.cover, land.sky.glacier),
         "snw": kept_snow,
         "mrso": ground.soil.water,
         "land_precipitation": land.precipitation,
@@ -92,7 +97,9 @@ def of_sea(
     }
 
 
-def of_cells(geography: Geography, land_tiles: Tiles, land: Fields, sea_tiles: Tiles, sea: Fields) -> Fields:
+def of_cells(
+    geography: Geography, land_tiles: Tiles, land: Fields, sea_tiles: Tiles, sea: Fields
+) -> Fields:
     """Fields named `tile_` stay by tile, for later cases. The rest are means over what they describe."""
     cells = geography.land.size
     fields = {name: np.zeros(cells) for name in OF_CELL}

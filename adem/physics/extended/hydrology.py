@@ -15,6 +15,11 @@ SOIL_CAPACITY = 200.0  # mm
 DRAINAGE = 0.6  # mm a day from a full soil
 
 
+class Site(NamedTuple):
+    precipitation: Real  # mm a day
+    wetness: Real  # 0 in a dry month, toward 1 in a rainy one
+
+
 class Snow(NamedTuple):
     water: Real  # at the month's end
     fall: Real
@@ -32,30 +37,49 @@ class Soil(NamedTuple):
 
 
 @inlined
-def _snow_spell(p: Parameters, celsius: Real, sun: Real, before: Real, precipitation: Real, days: float) -> Snow:
-    spread = p.daily_spread / (1 + p.spread_sun * sun)
-    fall = days * snowpack.snowfall(precipitation, celsius + p.snowfall_offset, spread)
-    over_snow = celsius + p.melt_offset + p.melt_sun * sun
-    melting = days * snowpack.degree_day_melt(over_snow, spread, p.melt_factor)
-    subliming = days * p.sublimation * sun
-    # water = before + fall - (melting + subliming) * lasting, with lasting = water / (water + patchy)
-    supply, loss = before + fall, melting + subliming
-    half = (supply - loss - p.patchy_snow) / 2
-    water = np.maximum(half + np.sqrt(half * half + p.patchy_snow * supply), 0.0)
-    lasting, mean = water / (water + p.patchy_snow), (before + water) / 2
-    cover = lasting * mean / np.sqrt(mean * mean + p.thin_snow * p.thin_snow)
-    return Snow(water, fall, melting * lasting, subliming * lasting, loss, cover, share_above(over_snow, spread))
+def _covered(depth: Real) -> Real:
+    """The share of the ground under snow, for a depth up to 1, at which all is."""
+    return depth * (2 - depth)
 
 
 @inlined
-def snow_month(p: Parameters, air: Air, warming: Real, before: Real, precipitation: Real, days: float) -> Snow:
+def _snow_spell(
+    p: Parameters, site: Site, celsius: Real, sun: Real, before: Real, days: float
+) -> Snow:
+    spread = p.daily_spread / (1 + p.spread_sun * sun)
+    falling = celsius + p.snowfall_offset + p.snowfall_wet * site.wetness
+    fall = days * snowpack.snowfall(site.precipitation, falling, spread)
+    over_snow = celsius + p.melt_offset + p.melt_sun * sun
+    melting = days * snowpack.degree_day_melt(over_snow, spread, p.melt_factor)
+    subliming = days * p.sublimation * sun
+    # Only snow-covered ground loses snow: water = supply - loss * covered(water / full_snow).
+    supply, loss = before + fall, melting + subliming
+    capped, linear = np.minimum(supply, p.full_snow + loss), p.full_snow + 2 * loss
+    lasting = _covered(2 * capped / (linear + np.sqrt(linear * linear - 4 * loss * capped)))
+    water, earlier = supply - loss * lasting, _covered(np.minimum(before / p.full_snow, 1.0))
+    cover = lasting - p.cover_memory * np.maximum(lasting - earlier, 0.0)
+    return Snow(
+        water,
+        fall,
+        melting * lasting,
+        subliming * lasting,
+        loss,
+        cover,
+        share_above(over_snow, spread),
+    )
+
+
+@inlined
+def snow_month(
+    p: Parameters, air: Air, site: Site, warming: Real, before: Real, days: float
+) -> Snow:
     """Two half months, along the air's `warming` since last month.
 
     Snow answers to the air mass and the Sun, not to the skin, so each tile has one solution.
     """
     celsius, sun, trend = air.free - ZERO_CELSIUS, air.sunlight / 100, p.snow_trend * warming
-    early = _snow_spell(p, celsius - trend, sun, before, precipitation, days / 2)
-    late = _snow_spell(p, celsius + trend, sun, early.water, precipitation, days / 2)
+    early = _snow_spell(p, site, celsius - trend, sun, before, days / 2)
+    late = _snow_spell(p, site, celsius + trend, sun, early.water, days / 2)
     return Snow(
         late.water,
         early.fall + late.fall,
@@ -71,7 +95,9 @@ def snow_month(p: Parameters, air: Air, warming: Real, before: Real, precipitati
 def potential_evaporation(p: Parameters, air: Air, radiation: Real) -> Real:
     """Priestley and Taylor's, mm a day. Their Δ / (Δ + γ) is close to linear in temperature."""
     equilibrium = clamp(0.41 + 0.0135 * (air.free - ZERO_CELSIUS), 0.0, 0.85)
-    return p.evaporation_efficiency * equilibrium * np.maximum(radiation, 0.0) * EVAPORATION_PER_WATT
+    return (
+        p.evaporation_efficiency * equilibrium * np.maximum(radiation, 0.0) * EVAPORATION_PER_WATT
+    )
 
 
 @inlined

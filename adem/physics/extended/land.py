@@ -6,10 +6,19 @@ import numpy as np
 
 from adem.compiled import Index, Real, inlined, kernel
 from adem.constants import DAY, FUSION_HEAT, VAPORISATION_HEAT, ZERO_CELSIUS
-from adem.physics.extended.atmosphere import Air, SeaAir, Sky, air_over, long_wave, short_wave
-from adem.physics.extended.hydrology import Snow, Soil, potential_evaporation, snow_month, soil_month
+from adem.physics.extended.atmosphere import Air, Sky, air_over, long_wave, short_wave
+from adem.physics.extended.hydrology import (
+    Site,
+    Snow,
+    Soil,
+    potential_evaporation,
+    snow_month,
+    soil_month,
+)
 from adem.physics.extended.parameters import Parameters
 from adem.physics.extended.surface import Exchange, exchange, unless_given
+
+ICE_SHEET_ALBEDO = 0.8  # of its dry snow, with no plant or rock to darken it (Robock 1980)
 
 
 class Land(NamedTuple):
@@ -17,10 +26,9 @@ class Land(NamedTuple):
 
     sky: Sky
     days: float
-    glacier: np.ndarray  # 1 or 0
     forest: np.ndarray
     bare_albedo: np.ndarray
-    sea_air: SeaAir
+    maritime: np.ndarray  # share of the low air that is fresh from open water
     precipitation: np.ndarray  # mm a day
     air_before: np.ndarray
     skin_before: np.ndarray
@@ -45,17 +53,27 @@ class Ground(NamedTuple):
 
 
 @inlined
-def ground_under(p: Parameters, land: Land, i: Index, ta700: Real, cover: Real, white: Real) -> Ground:
-    air, days, bare = air_over(p, land.sky, land.sea_air, i, ta700), land.days, land.bare_albedo[i]
-    snow = snow_month(p, air, ta700 - land.air_before[i], land.snow_before[i], land.precipitation[i], days)
-    in_open = p.cold_snow_albedo + snow.wetness * (p.wet_snow_albedo - p.cold_snow_albedo)
+def ground_under(
+    p: Parameters, land: Land, i: Index, ta700: Real, cover: Real, white: Real
+) -> Ground:
+    air, days, bare = (
+        air_over(p, land.sky, i, ta700, land.maritime[i]),
+        land.days,
+        land.bare_albedo[i],
+    )
+    site = Site(land.precipitation[i], land.sky.wetness[i])
+    snow = snow_month(p, air, site, ta700 - land.air_before[i], land.snow_before[i], days)
+    dry = p.cold_snow_albedo + land.sky.glacier[i] * (ICE_SHEET_ALBEDO - p.cold_snow_albedo)
+    in_open = dry + snow.wetness * (p.wet_snow_albedo - dry)
     white = unless_given(in_open + p.forest_masking * land.forest[i] * (bare - in_open), white)
     cover = unless_given(snow.cover, cover)
     albedo = bare + cover * (white - bare)
     absorbed, reflected = short_wave(air, albedo)
-    demand = potential_evaporation(p, air, absorbed + long_wave(p, air, air.free)[0])
+    demand = potential_evaporation(p, air, absorbed + long_wave(air, air.free)[0])
     inflow = days * land.precipitation[i] - snow.fall + snow.melt
-    soil = soil_month(land.soil_before[i], inflow, days * demand * (1 - cover) * (1 - land.glacier[i]), days)
+    soil = soil_month(
+        land.soil_before[i], inflow, days * demand * (1 - cover) * (1 - land.sky.glacier[i]), days
+    )
     fusion = FUSION_HEAT / (days * DAY)
     vapour = VAPORISATION_HEAT / (days * DAY) * (soil.evaporation + snow.sublimation)
     return Ground(
@@ -70,11 +88,12 @@ def inertia(p: Parameters, land: Land) -> float:
 
 
 @inlined
-def balance(p: Parameters, land: Land, i: Index, ground: Ground, skin: Real) -> tuple[Exchange, Real]:
+def balance(
+    p: Parameters, land: Land, i: Index, ground: Ground, skin: Real
+) -> tuple[Exchange, Real]:
     """The exchange with the air at a skin temperature, and the heat that Eq. 2 then has left."""
-    stable = p.stable_exchange + p.maritime_exchange * land.sea_air.share[i]
     unstable = p.unstable_exchange + p.forest_exchange * land.forest[i]
-    flux = exchange(p, ground.air, skin, ground.absorbed, stable, unstable)
+    flux = exchange(ground.air, skin, ground.absorbed, p.stable_exchange, unstable)
     stored = inertia(p, land) * (skin - land.skin_before[i])
     return flux, flux.radiation - flux.sensible - ground.evaporation - ground.melt - stored
 
@@ -82,7 +101,7 @@ def balance(p: Parameters, land: Land, i: Index, ground: Ground, skin: Real) -> 
 @inlined
 def ice_sheet_melt(land: Land, i: Index, skin: Real, left: Real) -> Real:
     """An ice sheet cannot pass 0 °C: what heat is left there melts it."""
-    return land.glacier[i] * (skin >= ZERO_CELSIUS) * np.maximum(left, 0.0)
+    return land.sky.glacier[i] * (skin >= ZERO_CELSIUS) * np.maximum(left, 0.0)
 
 
 @kernel
@@ -105,13 +124,20 @@ def step_land(
     for i in range(skin.size):
         ground = ground_under(p, land, i, ta700[i], cover[i], white[i])
         flux, left = balance(p, land, i, ground, skin[i])
-        warmest = ZERO_CELSIUS + (1 - land.glacier[i]) * 100
+        warmest = ZERO_CELSIUS + (1 - land.sky.glacier[i]) * 100
         new = np.minimum(skin[i] + left / (flux.damping + inertia(p, land)), warmest)
         flux, left = balance(p, land, i, ground, new)
         kept = land.sky.insolation[i] - ground.reflected - flux.emitted
         left -= ice_sheet_melt(land, i, new, left)
         # What is still left would go to the air. Counting it now keeps the secant clean.
-        heating[i] = kept - flux.radiation + flux.sensible + ground.fusion + returned * ground.evaporation + left
+        heating[i] = (
+            kept
+            - flux.radiation
+            + flux.sensible
+            + ground.fusion
+            + returned * ground.evaporation
+            + left
+        )
         imbalance[i] = left
         skin[i], snow[i], soil[i] = new, ground.snow.water, ground.soil.water
     return heating, imbalance, snow, soil

@@ -6,14 +6,14 @@ from adem import months
 from adem.constants import ZERO_CELSIUS
 from adem.physics.case import Case, State
 from adem.physics.extended import ocean
-from adem.physics.extended.atmosphere import SeaAir, Sky, sky_over
+from adem.physics.extended.atmosphere import VAPOUR_GROWTH, Sky, sky_over
 from adem.physics.extended.circulation import Circulation
 from adem.physics.extended.columns import Month, TileColumns
 from adem.physics.extended.hydrology import SOIL_CAPACITY
 from adem.physics.extended.land import Land
 from adem.physics.extended.parameters import Parameters, fitted
 from adem.physics.extended.sea import Sea, ice_pack
-from adem.physics.extended.tiles import GLACIER, LAND_KINDS, Tiles, land_tiles, sea_tiles
+from adem.physics.extended.tiles import LAND_KINDS, Tiles, land_tiles, sea_tiles
 from adem.physics.whitening import FROM_PHYSICS
 from adem.solver.links import Links
 
@@ -29,19 +29,24 @@ class Extended:
         self._land, self._sea = land_tiles(geography), sea_tiles(geography)
         self._circulation, self._ocean = Circulation(case, self._p), ocean.Ocean(case, self._sea)
         self._land_sky, self._sea_sky = self._skies(self._land), self._skies(self._sea)
-        glacier, cell = self._land.slot // case.grid.size == GLACIER, self._land.cell
+        glacier, cell = self._land.glacier, self._land.cell
         self._ground = (
-            glacier * 1.0,
             np.where(glacier, 0, geography.forest[cell]),
             np.where(glacier, GLACIER_ICE_ALBEDO, geography.bare_albedo[cell]),
         )
         if departure:  # the change of evaporation condenses where it arises
             self._condensation = departure.normal["rain_heat"] - departure.normal["hfls"]
+            self._vapour_convergence = self._circulation.vapour_convergence(
+                departure.normal["hfls"]
+            )
         else:
             self._condensation = self._circulation.condensation()
 
     def start(self) -> State:
-        air, every_kind = self.case.normals["air_temperature"][months.JULY], np.ones((LAND_KINDS, self.case.grid.size))
+        air, every_kind = (
+            self.case.normals["air_temperature"][months.JULY],
+            np.ones((LAND_KINDS, self.case.grid.size)),
+        )
         return {
             "air": air,
             "skin": every_kind * (air + 15),
@@ -52,6 +57,9 @@ class Extended:
             "sea": self.case.normals["sst"][months.JULY],
         }
 
+    def with_warmer_sea(self, state: State, anomaly: np.ndarray) -> State:
+        return state | {"enthalpy": state["enthalpy"] + anomaly}
+
     def links(self, month: int) -> Links:
         return self._circulation.heat_links(month)
 
@@ -59,11 +67,10 @@ class Extended:
         case, on_land, at_sea = self.case, self._land, self._sea.cell
         enthalpy = before["enthalpy"][at_sea]
         given, inertia = self._ocean.month(month, enthalpy), ocean.inertia(month)
-        pack = ice_pack(given.enthalpy, given.spread, given.held_ice, FROM_PHYSICS)
-        open_water = 1 - pack.cover
-        sea_air = self._circulation.sea_air(month, self._sea.total(open_water), self._sea.total(open_water * (pack.water - ZERO_CELSIUS)))
+        ice = ice_pack(given.enthalpy, given.spread, given.held_ice, FROM_PHYSICS).cover
+        maritime = self._circulation.maritime(month, self._sea.total(1 - ice))
         land = Land(
-            self._land_sky[month], float(months.DAYS[month]), *self._ground, SeaAir(*(f[on_land.cell] for f in sea_air)),
+            self._land_sky[month], float(months.DAYS[month]), *self._ground, maritime[on_land.cell],
             self._precipitation(month, before["air"])[on_land.cell],
             before["air"][on_land.cell], before["skin"].take(on_land.slot),
             # Extrapolation over years can overshoot an empty store.
@@ -72,11 +79,30 @@ class Extended:
         sea = Sea(
             self._sea_sky[month], inertia, float(given.convergence is not None),
             case.normals["wind_speed"][month, at_sea], case.sunlight.water_albedo[month, at_sea],
-            given.spread, given.held_ice, SeaAir(*(f[at_sea] for f in sea_air)),
+            given.spread, given.held_ice, maritime[at_sea],
             enthalpy if given.convergence is None else enthalpy + given.convergence / inertia,
         )  # fmt: skip
-        setting = Month(month, on_land, self._sea, land, sea, given.enthalpy, self._condensation[month], self._circulation.overturning(month, before["air"]))
+        setting = Month(
+            month,
+            on_land,
+            self._sea,
+            land,
+            sea,
+            given.enthalpy,
+            self._rain_heat(month, before["air"]),
+            self._circulation.overturning(month, before["air"]),
+        )
         return TileColumns(case, self._p, setting, before)
+
+    def _rain_heat(self, month: int, air_before: np.ndarray) -> np.ndarray:
+        """G5, less any evaporation that returns at once. Warmer air carries more vapour poleward."""
+        if (departure := self.case.departure) is None:
+            return self._condensation[month]
+        warming = self.case.grid.mean(air_before - departure.normal["ta700"][month - 1])
+        return (
+            self._condensation[month]
+            + np.expm1(VAPOUR_GROWTH * warming) * self._vapour_convergence[month]
+        )
 
     def _precipitation(self, month: int, air_before: np.ndarray) -> np.ndarray:
         """The normal, scaled by last month's warming and by any change of the ground's height."""
@@ -91,4 +117,12 @@ class Extended:
     def _skies(self, tiles: Tiles) -> list[Sky]:
         normals, sun = self.case.normals, self.case.sunlight
         given = normals["cloud"], normals["precipitation"], sun.insolation, sun.sun_height
-        return [sky_over(self._p, tiles.height, *(f[month].take(tiles.cell) for f in given)) for month in range(12)]
+        return [
+            sky_over(
+                self._p,
+                tiles.height,
+                tiles.glacier * 1.0,
+                *(f[month].take(tiles.cell) for f in given),
+            )
+            for month in range(12)
+        ]

@@ -34,7 +34,11 @@ class Ocean:
 
     def month(self, month: int, before: np.ndarray) -> OceanMonth:
         """`before` is last month's enthalpy."""
-        held, spread, departure = np.full(before.size, FROM_PHYSICS), self._spread[month], self._departure
+        held, spread, departure = (
+            np.full(before.size, FROM_PHYSICS),
+            self._spread[month],
+            self._departure,
+        )
         if departure is None:
             return OceanMonth(self._normal[month], None, held, spread)
         if departure.hold.ice_area:
@@ -43,8 +47,12 @@ class Ocean:
         if departure.sea_anomaly is not None:
             enthalpy = (baseline[month] + departure.sea_anomaly[month])[self._cell]
             return OceanMonth(enthalpy, None, held, spread)
-        convergence = departure.normal["tile_convergence"][month, self._cell] + self._restoring(month - 1, before)
-        return OceanMonth(before + (baseline[month] - baseline[month - 1])[self._cell], convergence, held, spread)
+        convergence = departure.normal["tile_convergence"][month, self._cell] + self._restoring(
+            month - 1, before
+        )
+        return OceanMonth(
+            before + (baseline[month] - baseline[month - 1])[self._cell], convergence, held, spread
+        )
 
     def _restoring(self, month: int, enthalpy: np.ndarray) -> np.ndarray:
         """Heat for ice beyond the normal. The rest of the sea pays for it, so none is created.
@@ -54,7 +62,10 @@ class Ocean:
         departure, held = self._departure, FROM_PHYSICS
         if departure and departure.hold.ice_area:
             held = departure.baseline["tile_frozen"][month, self._cell]
-        pack, normal = ice_pack(enthalpy, self._spread[month], held, FROM_PHYSICS), self._normal_pack
+        pack, normal = (
+            ice_pack(enthalpy, self._spread[month], held, FROM_PHYSICS),
+            self._normal_pack,
+        )
         heat = EDGE_RESTORING * (pack.cover - normal.cover[month])
         heat += MIXED_LAYER_CAPACITY / ICE_RESIDENCE * (pack.frozen - normal.frozen[month])
         payer = 1.1 - pack.cover

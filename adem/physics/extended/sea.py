@@ -19,7 +19,7 @@ from adem.constants import (
     VAPORISATION_HEAT,
     ZERO_CELSIUS,
 )
-from adem.physics.extended.atmosphere import Air, SeaAir, Sky, air_over, short_wave
+from adem.physics.extended.atmosphere import Air, Sky, air_over, short_wave
 from adem.physics.extended.parameters import Parameters
 from adem.physics.extended.surface import Exchange, exchange, unless_given
 from adem.physics.ramps import clamp, exponential, mean_above, mean_above_slope, share_above
@@ -46,7 +46,7 @@ class Sea(NamedTuple):
     water_albedo: np.ndarray
     spread: np.ndarray  # K
     held_ice: np.ndarray  # K, or negative
-    sea_air: SeaAir
+    maritime: np.ndarray  # share of the low air that is fresh from open water
     unheated: np.ndarray  # the enthalpy that the month would end with if the surface gave nothing
 
 
@@ -90,14 +90,18 @@ def ice_pack(enthalpy: Real, spread: Real, held_ice: Real, cover: Real) -> Pack:
     frozen = unless_given(mean_above(-enthalpy, spread), held_ice)
     volume = frozen * ICE_PER_KELVIN
     thickness = np.sqrt(volume * volume + THINNEST_ICE**2)
-    return Pack(SEA_FREEZING + enthalpy + frozen, frozen, thickness, unless_given(volume / thickness, cover))
+    return Pack(
+        SEA_FREEZING + enthalpy + frozen, frozen, thickness, unless_given(volume / thickness, cover)
+    )
 
 
 @inlined
 def light_on(p: Parameters, sea: Sea, i: Index, ta700: Real, white: Real) -> Light:
-    air = air_over(p, sea.sky, sea.sea_air, i, ta700)
+    air = air_over(p, sea.sky, i, ta700, sea.maritime[i])
     wetness = share_above(air.free - ZERO_CELSIUS - p.ice_melt_onset, p.daily_spread)
-    white = unless_given(p.cold_ice_albedo + wetness * (p.wet_ice_albedo - p.cold_ice_albedo), white)
+    white = unless_given(
+        p.cold_ice_albedo + wetness * (p.wet_ice_albedo - p.cold_ice_albedo), white
+    )
     return Light(air, white, short_wave(air, sea.water_albedo[i]), short_wave(air, white))
 
 
@@ -106,21 +110,28 @@ def evaporation(p: Parameters, air: Air, water: Real, wind: Real) -> tuple[Real,
     """The bulk formula, W m-2, and its slope with the water's temperature."""
     celsius = water - ZERO_CELSIUS
     growth = 0.0727 - 0.00054 * celsius  # K-1, of saturation humidity
-    saturated = VAPOUR_TRANSFER * wind * 3.78e-3 * exponential((0.0727 - 0.00027 * celsius) * celsius)
+    saturated = (
+        VAPOUR_TRANSFER * wind * 3.78e-3 * exponential((0.0727 - 0.00027 * celsius) * celsius)
+    )
     in_air = p.sea_humidity * exponential(-0.065 * SCREEN_SHARE * (water - air.free))
     flux = saturated * (0.98 - in_air)
     return flux, growth * flux + saturated * in_air * 0.065 * SCREEN_SHARE
 
 
 @inlined
-def budget(p: Parameters, sea: Sea, i: Index, light: Light, enthalpy: Real, skin: Real, cover: Real) -> Budget:
+def budget(
+    p: Parameters, sea: Sea, i: Index, light: Light, enthalpy: Real, skin: Real, cover: Real
+) -> Budget:
     pack = ice_pack(enthalpy, sea.spread[i], sea.held_ice[i], cover)
     mixing = p.sea_exchange * sea.wind[i]
-    water = exchange(p, light.air, pack.water, light.water[0], STABLE_SHARE * mixing, (1 - STABLE_SHARE) * mixing)
-    stable = p.stable_exchange + p.maritime_exchange * sea.sea_air.share[i]
-    ice = exchange(p, light.air, skin, light.ice[0], stable, p.unstable_exchange)
+    water = exchange(
+        light.air, pack.water, light.water[0], STABLE_SHARE * mixing, (1 - STABLE_SHARE) * mixing
+    )
+    ice = exchange(light.air, skin, light.ice[0], p.stable_exchange, p.unstable_exchange)
     latent, slope = evaporation(p, light.air, pack.water, sea.wind[i])
-    return Budget(pack, water, ice, latent, slope, 1 / (pack.thickness / ICE_CONDUCTIVITY + SNOW_RESISTANCE))
+    return Budget(
+        pack, water, ice, latent, slope, 1 / (pack.thickness / ICE_CONDUCTIVITY + SNOW_RESISTANCE)
+    )
 
 
 @inlined
@@ -131,7 +142,10 @@ def by_area(now: Budget, on_water: Real, on_ice: Real) -> Real:
 @inlined
 def gains(now: Budget) -> tuple[Real, Real]:
     """Net heat into open water, and into ice."""
-    return now.water.radiation - now.water.sensible - now.evaporation, now.ice.radiation - now.ice.sensible
+    return (
+        now.water.radiation - now.water.sensible - now.evaporation,
+        now.ice.radiation - now.ice.sensible,
+    )
 
 
 @inlined
@@ -149,14 +163,18 @@ def surplus(sea: Sea, i: Index, now: Budget, enthalpy: Real) -> Real:
 
 
 @inlined
-def newton_step(sea: Sea, i: Index, now: Budget, enthalpy: Real, skin: Real, cover: Real) -> tuple[Real, Real]:
+def newton_step(
+    sea: Sea, i: Index, now: Budget, enthalpy: Real, skin: Real, cover: Real
+) -> tuple[Real, Real]:
     """Better values of the enthalpy and the ice's skin temperature."""
     on_water, on_ice = gains(now)
     warming = skin_step(now, skin)
     on_ice = on_ice - now.ice.damping * warming
     freezing = mean_above_slope(-enthalpy, sea.spread[i]) * (sea.held_ice[i] < 0)
     closing = freezing * (cover < 0) * ICE_PER_KELVIN * THINNEST_ICE**2 / now.pack.thickness**3
-    cooling = by_area(now, now.water.damping + now.evaporation_slope, now.conductance) * (1 - freezing)
+    cooling = by_area(now, now.water.damping + now.evaporation_slope, now.conductance) * (
+        1 - freezing
+    )
     stiffness = np.maximum(sea.inertia + cooling + closing * (on_ice - on_water), sea.inertia / 3)
     left = by_area(now, on_water, on_ice) - sea.inertia * (enthalpy - sea.unheated[i])
     reach = np.maximum(LARGEST_STEP, np.abs(enthalpy) - sea.spread[i])

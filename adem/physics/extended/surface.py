@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from adem.compiled import Real, inlined
 from adem.physics.extended.atmosphere import Air, long_wave
-from adem.physics.extended.parameters import Parameters
 from adem.physics.ramps import mean_above, mean_above_slope
 
 STABILITY_SPREAD = 3.0  # K over which the exchange goes from stable to unstable
@@ -18,11 +17,9 @@ class Exchange(NamedTuple):
 
 
 @inlined
-def exchange(
-    p: Parameters, air: Air, surface: Real, sunlight: Real, stable: Real, unstable: Real
-) -> Exchange:
+def exchange(air: Air, surface: Real, sunlight: Real, stable: Real, unstable: Real) -> Exchange:
     """`stable` is the sensible heat per kelvin, and `unstable` what convection adds to that."""
-    gain, damping, emitted = long_wave(p, air, surface)
+    gain, damping, emitted = long_wave(air, surface)
     excess = surface - air.free
     sensible = stable * excess + unstable * mean_above(excess, STABILITY_SPREAD)
     damping = damping + stable + unstable * mean_above_slope(excess, STABILITY_SPREAD)

@@ -23,6 +23,10 @@ class Tiles:
     height: np.ndarray  # km
     cells: int
 
+    @property
+    def glacier(self) -> np.ndarray:
+        return self.slot // self.cells == GLACIER
+
     def total(self, values: np.ndarray) -> np.ndarray:
         """The tiles' contribution to each cell's mean."""
         total = np.zeros(self.cells)
@@ -37,7 +41,9 @@ class Tiles:
 
 
 @kernel
-def add_to_cells(total: np.ndarray, cell: np.ndarray, share: np.ndarray, values: np.ndarray) -> None:
+def add_to_cells(
+    total: np.ndarray, cell: np.ndarray, share: np.ndarray, values: np.ndarray
+) -> None:
     for tile in range(cell.size):
         total[cell[tile]] += share[tile] * values[tile]
 
@@ -52,7 +58,10 @@ def land_tiles(geography: Geography) -> Tiles:
     bands = np.where(rough, 1 / 3, np.array([[0], [1], [0]])) * (1 - geography.glacier)
     spread = np.minimum(geography.ground_spread, geography.ground_height / THIRDS[-1])
     heights = geography.ground_height + THIRDS[:, None] * spread
-    return _tiles(geography.land * np.vstack([bands, geography.glacier]), np.vstack([heights, geography.glacier_height]))
+    return _tiles(
+        geography.land * np.vstack([bands, geography.glacier]),
+        np.vstack([heights, geography.glacier_height]),
+    )
 
 
 def sea_tiles(geography: Geography) -> Tiles:
