@@ -8,6 +8,8 @@ import numpy as np
 from adem import resources
 from adem.grid import Grid
 
+HIGHEST_SEASONAL = 4000.0  # m: Robock (1980) leaves higher ground out of his seasonal snow
+
 
 class Relief(NamedTuple):
     """What an ice age changes, on the lattice."""

@@ -47,7 +47,7 @@ def levels_for(values: np.ndarray, centred: bool) -> np.ndarray:
         high = max(-low, high, 0.01)
         low = -high
     return np.asarray(
-        MaxNLocator(14, steps=[1, 2, 2.5, 5, 10], symmetric=centred).tick_values(
+        MaxNLocator(20, steps=[1, 2, 2.5, 5, 10], symmetric=centred).tick_values(
             low, high if high > low else low + 1
         )
     )

@@ -13,6 +13,7 @@ from adem.figures.snow import snow_lines
 from adem.output.results import Cells, read
 
 MID_SEASON = [0, 3, 6, 9]
+BALANCE_LEVELS = np.arange(-1000, 1001, 200)  # mm a year; ablation far exceeds them in warm lands
 
 
 def plot(result: xr.Dataset | str | os.PathLike, variable: str | None = None) -> Figure:
@@ -29,7 +30,7 @@ def variable_maps(cells: Cells, name: str) -> Figure:
     fields = cells.grid.to_lattice(values[MID_SEASON] if values.ndim == 2 else values[None])
     shown = fields[:, lattice.LAT > EDGE]
     centred = name.endswith("_anomaly") or bool((shown < 0).any() and (shown > 0).any())
-    levels = np.arange(-1000, 1001, 125) if name == "smb" else levels_for(shown, centred)
+    levels = BALANCE_LEVELS if name == "smb" else levels_for(shown, centred)
     figure = new_figure(
         f"{cells.title}: {name}", max(3.6 * len(titles), 6), 5 if len(titles) > 1 else 6.6
     )
@@ -84,7 +85,7 @@ def anomalies(cells: Cells) -> Figure:
 
     (polar,) = row_of_maps(figure, ["Surface mass balance"], 0.11, 0.47, left=0.66, edge=35)
     balance = np.where(grid.to_lattice(cells["sftlf"]) > 0.4, grid.to_lattice(cells["smb"]), np.nan)
-    shading = polar.shade(balance, np.arange(-1000, 1001, 250), cmap="BrBG", extend="both")
+    shading = polar.shade(balance, BALANCE_LEVELS, cmap="BrBG", extend="both", vmin=-1500, vmax=1500)
     polar.outline(balance, 0, colors="black", linewidths=0.8)
     colour_bar(figure, shading, (0.68, 0.07, 0.29, 0.02), "mm of water a year; ice grows above 0")
     return figure

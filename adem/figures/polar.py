@@ -103,4 +103,5 @@ def row_of_maps(
 def colour_bar(
     figure: Figure, shading: Any, box: tuple[float, float, float, float], label: str
 ) -> None:
-    figure.colorbar(shading, cax=figure.add_axes(box), orientation="horizontal", label=label)
+    ticks = shading.levels[len(shading.levels) // 2 % 2 :: 2]
+    figure.colorbar(shading, cax=figure.add_axes(box), orientation="horizontal", label=label, ticks=ticks)

@@ -6,7 +6,7 @@ import numpy as np
 
 from adem import months
 from adem.output.results import Cells
-from adem.validation import robock, surfaces
+from adem.validation import robock
 from adem.validation.scores import MAP_MONTHS, Scores, band_snow, rms
 
 FIRST = [months.JANUARY, months.APRIL]
@@ -50,7 +50,7 @@ def _bands(latitudes: Iterable[float]) -> list[str]:
 def brief(cells: Cells) -> str:
     """January and April beside Robock's, to end a run of the present day."""
     cover, observed = (
-        band_snow(surfaces.seasonal_snow(cells, FIRST)),
+        band_snow(cells.grid.to_lattice(cells["snc_seasonal"][FIRST])),
         robock.recovered_snow()[FIRST],
     )
     lines = [

@@ -39,7 +39,7 @@ def band_means(
 def snow_land() -> np.ndarray:
     """His land: without the ice caps, and without Tibet above 4000 m."""
     relief = geography.present_relief()
-    return relief.land * (1 - relief.glacier) * (relief.height < 4000)
+    return relief.land * (1 - relief.glacier) * (relief.height < geography.HIGHEST_SEASONAL)
 
 
 def sea_ice(bands: np.ndarray = ICE_BANDS) -> np.ndarray:

@@ -21,15 +21,8 @@ class Surface(NamedTuple):
     albedo: np.ndarray
 
 
-def seasonal_snow(cells: Cells, month: list[int] | slice = slice(None)) -> np.ndarray:
-    land, ice_sheet = cells["sftlf"], cells["sftgif"]
-    ground = np.where(land - ice_sheet > 1e-3, land - ice_sheet, np.nan)
-    return cells.grid.to_lattice(np.clip((cells["snc"][month] * land - ice_sheet) / ground, 0, 1))
-
-
 def of_run(cells: Cells) -> Surface:
-    snow, ice, albedo = (cells.grid.to_lattice(cells[name]) for name in ("snc", "siconc", "albedo"))
-    return Surface(snow, seasonal_snow(cells), ice, albedo)
+    return Surface(*(cells.grid.to_lattice(cells[name]) for name in ("snc", "snc_seasonal", "siconc", "albedo")))
 
 
 def with_ice_sheets(snow: np.ndarray) -> np.ndarray:

@@ -24,15 +24,18 @@ def _zonal_seasons(root: Path, name: str) -> xr.DataArray:
     return xr.open_dataset(_seasons_file(root, name))[name].sel(lat=lattice.LAT).sortby("plev")
 
 
+def _scaled_to_seasons(monthly: np.ndarray, seasonal: np.ndarray, most: float = np.inf) -> np.ndarray:
+    for _ in range(20):
+        factors = seasonal / np.maximum(months.to_seasons(monthly), 1e-9)
+        for season, factor in zip(months.SEASONS.values(), factors, strict=True):
+            monthly[season] = np.minimum(monthly[season] * factor, most)
+    return monthly
+
+
 def precipitation(root: Path) -> np.ndarray:
     """mm a day. Harmonics undershoot in a dry season: clip them, then restore the seasons."""
     seasonal = on_lattice(_seasons(root, "pr")) / months.DAYS.mean()
-    monthly = np.maximum(months.from_seasons(seasonal), 1e-3)
-    for season, factor in zip(
-        months.SEASONS.values(), seasonal / months.to_seasons(monthly), strict=True
-    ):
-        monthly[season] *= factor
-    return monthly
+    return _scaled_to_seasons(np.maximum(months.from_seasons(seasonal), 1e-3), seasonal)
 
 
 def cloud(root: Path, rain: np.ndarray, land: np.ndarray) -> np.ndarray:
@@ -50,6 +53,19 @@ def land_temperature(root: Path) -> np.ndarray:
     surface = on_lattice(source(root / T63 / "forcing.nc", "stl"))
     offset = on_lattice(_seasons(root, "tas")) + ZERO_CELSIUS - months.to_seasons(surface)
     return surface + months.from_seasons(lattice.fill_gaps(offset))
+
+
+def sea_temperature(root: Path, skin: np.ndarray) -> np.ndarray:
+    """ESA CCI's seasonal means, with each month's departure from ERA-Interim."""
+    coarse = np.maximum(skin, SEA_FREEZING)
+    seasonal = filled(_seasons(root, "tos"))
+    return np.maximum(coarse + months.from_seasons(seasonal - months.to_seasons(coarse)), SEA_FREEZING)
+
+
+def sea_ice(root: Path) -> np.ndarray:
+    """ESA CCI's seasonal means, shared among their months as in ERA-Interim."""
+    coarse = filled(source(root / T30 / "sea_ice.nc", "icec")) + 0.01
+    return _scaled_to_seasons(coarse, filled(_seasons(root, "siconc")), most=1.0)
 
 
 def low_level_pressure(root: Path, height: np.ndarray) -> np.ndarray:
@@ -70,6 +86,7 @@ def snow_cover(root: Path) -> np.ndarray:
     """
     water = source(root / T30 / "snow.nc", "snowd")
     water = water.where(water.min("time") < 5)  # glaciers hold metres of water all year
+    water = water.where((water.lat < 70) | (water.max("time") > 15))  # snowless Arctic coasts are faults
     times = (np.arange(360) + 0.5) / 30 - 0.5
     lines = np.stack([np.interp(times, range(12), knot, period=12) for knot in np.eye(12)], 1)
     knots = water.values
@@ -87,19 +104,14 @@ def relative_humidity(root: Path) -> np.ndarray:
 
 
 def build(root: Path, land: np.ndarray, height: np.ndarray) -> dict[str, Field]:
-    t63, ships = root / T63 / "forcing.nc", root / FERRET / "esku_heat_budget.cdf"
-    sea = source(t63, "lsm") < 0.6
-    rain = precipitation(root)
-    sst = np.maximum(filled(source(t63, "sst").where(sea)), SEA_FREEZING)
-    ice = filled(source(t63, "icec").where(sea))
-    ice[ice < 0.005] = 0  # the source has noise of 0.002 in the tropics
+    ships, rain = root / FERRET / "esku_heat_budget.cdf", precipitation(root)
     skin = filled(source(root / T30 / "sea_surface_temperature.nc", "sst"))
     air = _zonal_seasons(root, "ta").sel(plev=70000).values
     humidity = _zonal_seasons(root, "hus")
     vapour = trapezoid(humidity.values, humidity.plev.values, axis=1) / GRAVITY
     return {
-        "sst": (sst, "K", 0.02, "sea temperature"),
-        "sea_ice": (ice, "1", 2e-3, "sea-ice concentration"),
+        "sst": (sea_temperature(root, skin), "K", 0.02, "sea temperature, blended"),
+        "sea_ice": (sea_ice(root), "1", 2e-3, "sea-ice concentration, blended"),
         "ice_temperature": (
             np.minimum(skin, SEA_FREEZING),
             "K",

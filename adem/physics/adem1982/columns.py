@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from adem import months
+from adem.boundary.geography import HIGHEST_SEASONAL
 from adem.compiled import kernel
 from adem.constants import ZERO_CELSIUS
 from adem.physics import snowpack
@@ -195,6 +196,7 @@ class PaperColumns:
             "ts_land": surface[0],
             "ts_sea": surface[1],
             "snc": cover[0],
+            "snc_seasonal": np.where((geography.glacier < 1) & (geography.ground_height < HIGHEST_SEASONAL), snow.cover, np.nan),
             "siconc": cover[1],
             "albedo": mean(albedo),
             "clt": cloud,

@@ -7,6 +7,7 @@ import numpy as np
 from adem.compiled import Index, Real, inlined
 from adem.constants import STEFAN_BOLTZMANN, ZERO_CELSIUS
 from adem.physics.extended.parameters import Parameters
+from adem.physics.extended.tiles import Tiles
 from adem.physics.ramps import exponential, mean_above
 
 HEIGHT_700 = 3.0  # km
@@ -21,6 +22,7 @@ class Sky(NamedTuple):
 
     height: np.ndarray  # km, of the ground
     glacier: np.ndarray  # 1 or 0
+    cooling: np.ndarray  # K, of the free air by the ground's height
     thinness: np.ndarray  # vapour above the ground, over that above the sea
     cloud: np.ndarray
     wetness: np.ndarray  # 0 in a dry month, toward 1 in a rainy one
@@ -44,27 +46,26 @@ class Air(NamedTuple):
 
 def sky_over(
     p: Parameters,
-    height: np.ndarray,
-    glacier: np.ndarray,
+    tiles: Tiles,
     cloud: np.ndarray,
     precipitation: np.ndarray,
     insolation: np.ndarray,
     sun_height: np.ndarray,
 ) -> Sky:
+    height, glacier = tiles.height, tiles.glacier * 1.0
+    over_ice = glacier * (p.ice_sheet_lapse * height + p.ice_sheet_sun * insolation / 100)
+    cooling = p.height_lapse * height + p.band_lapse * tiles.above_mean + over_ice
     wetness = precipitation / (precipitation + HALF_WET)
     thickness = p.cloud_thickness + p.cloud_thickness_wet * wetness
-    cover = cloud * (1 - p.cloud_overlap * (1 - cloud))
     scattering = p.scattering * np.exp(-height / PRESSURE_HEIGHT)
 
     def reflectance(sine: np.ndarray | float) -> np.ndarray:
         overcast = thickness / (thickness + (sine + p.cloud_slant) / (1 + p.cloud_slant))
-        return 1 - (1 - scattering / (1 + 6.43 * sine)) * (1 - cover * overcast)
+        return 1 - (1 - scattering / (1 + 6.43 * sine)) * (1 - cloud * overcast)
 
     thinness = np.exp(-height / VAPOUR_HEIGHT)
     return Sky(
-        height,
-        glacier,
-        thinness,
+        height, glacier, cooling, thinness,
         cloud,
         wetness,
         insolation,
@@ -93,8 +94,7 @@ def free_air(p: Parameters, sky: Sky, i: Index, ta700: Real, maritime: Real) -> 
         + p.lapse_maritime * maritime
         - p.lapse_cold * cold * layering
     )
-    over_ice = sky.glacier[i] * (p.ice_sheet_lapse * sky.height[i] + p.ice_sheet_sun * sun)
-    return ta700 + HEIGHT_700 * lapse - over_ice - p.height_lapse * sky.height[i]
+    return ta700 + HEIGHT_700 * lapse - sky.cooling[i]
 
 
 @inlined

@@ -55,6 +55,8 @@ class Circulation:
 
     def overturning(self, month: int, air_before: np.ndarray) -> np.ndarray:
         """Heating, W m-2, as air rises where it was warm for its latitude and sinks where it was cold."""
+        if self._case.departure:  # like the winds, it stays as in the normal case
+            return self._case.departure.normal["overturning"][month]
         damping = self._p.wave_damping * (1 - self._p.summer_damping * _winter(month))
         return -self._zonal.departure(
             damping * self._with_latitude * self._zonal.departure(air_before)

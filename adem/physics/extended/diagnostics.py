@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from adem.boundary.geography import Geography
+from adem.boundary.geography import HIGHEST_SEASONAL, Geography
+from adem.lattice import weighted_mean
 from adem.physics.case import Fields
 from adem.physics.extended import land as on_land
 from adem.physics.extended import sea as at_sea
@@ -116,4 +117,6 @@ def of_cells(
                 fields[name] += tiles.total(field)
             else:
                 fields[name] = tiles.total(field) * per_part
+    seasonal = ~land_tiles.glacier & (land_tiles.height < HIGHEST_SEASONAL / 1000)
+    fields["snc_seasonal"] = weighted_mean(land_tiles.total(land["snc"] * seasonal), land_tiles.total(seasonal * 1.0))
     return fields | {"land_height": geography.height * (geography.land > 0)}

@@ -18,6 +18,7 @@ DRAINAGE = 0.6  # mm a day from a full soil
 class Site(NamedTuple):
     precipitation: Real  # mm a day
     wetness: Real  # 0 in a dry month, toward 1 in a rainy one
+    height: Real  # km
 
 
 class Snow(NamedTuple):
@@ -51,7 +52,7 @@ def _snow_spell(
     fall = days * snowpack.snowfall(site.precipitation, falling, spread)
     over_snow = celsius + p.melt_offset + p.melt_sun * sun
     melting = days * snowpack.degree_day_melt(over_snow, spread, p.melt_factor)
-    subliming = days * p.sublimation * sun
+    subliming = days * p.sublimation * sun * (1 + p.sublimation_height * site.height)
     # Only snow-covered ground loses snow: water = supply - loss * covered(water / full_snow).
     supply, loss = before + fall, melting + subliming
     capped, linear = np.minimum(supply, p.full_snow + loss), p.full_snow + 2 * loss

@@ -61,7 +61,7 @@ def ground_under(
         land.days,
         land.bare_albedo[i],
     )
-    site = Site(land.precipitation[i], land.sky.wetness[i])
+    site = Site(land.precipitation[i], land.sky.wetness[i], land.sky.height[i])
     snow = snow_month(p, air, site, ta700 - land.air_before[i], land.snow_before[i], days)
     dry = p.cold_snow_albedo + land.sky.glacier[i] * (ICE_SHEET_ALBEDO - p.cold_snow_albedo)
     in_open = dry + snow.wetness * (p.wet_snow_albedo - dry)

@@ -34,6 +34,8 @@ class Extended:
             np.where(glacier, 0, geography.forest[cell]),
             np.where(glacier, GLACIER_ICE_ALBEDO, geography.bare_albedo[cell]),
         )
+        gain = np.exp(self._p.mountain_rain * self._land.above_mean)
+        self._orographic = gain * geography.land[cell] / self._land.total(gain)[cell]
         if departure:  # the change of evaporation condenses where it arises
             self._condensation = departure.normal["rain_heat"] - departure.normal["hfls"]
             self._vapour_convergence = self._circulation.vapour_convergence(
@@ -71,7 +73,7 @@ class Extended:
         maritime = self._circulation.maritime(month, self._sea.total(1 - ice))
         land = Land(
             self._land_sky[month], float(months.DAYS[month]), *self._ground, maritime[on_land.cell],
-            self._precipitation(month, before["air"])[on_land.cell],
+            self._precipitation(month, before["air"])[on_land.cell] * self._orographic,
             before["air"][on_land.cell], before["skin"].take(on_land.slot),
             # Extrapolation over years can overshoot an empty store.
             np.maximum(before["snow"].take(on_land.slot), 0), np.maximum(before["soil"].take(on_land.slot), 0),
@@ -120,9 +122,7 @@ class Extended:
         return [
             sky_over(
                 self._p,
-                tiles.height,
-                tiles.glacier * 1.0,
-                *(f[month].take(tiles.cell) for f in given),
+                tiles, *(f[month].take(tiles.cell) for f in given),
             )
             for month in range(12)
         ]

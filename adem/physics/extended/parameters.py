@@ -74,6 +74,7 @@ class Parameters(NamedTuple):
     height_lapse: Annotated[
         float, Prior(4.2, 2.5, 6.5, "K km-1", "Cooling of the free air with the ground's height")
     ]
+    band_lapse: Annotated[float, Prior(0.5, -1, 2.5, "K km-1", "Further cooling with height within a cell")]
     ice_sheet_lapse: Annotated[
         float, Prior(1, -1, 3, "K km-1", "Further cooling with height over an ice sheet")
     ]
@@ -111,9 +112,6 @@ class Parameters(NamedTuple):
     cloud_thickness_wet: Annotated[float, Prior(0.2, 0, 1, "1", "Its gain in a rainy month")]
     cloud_slant: Annotated[
         float, Prior(0.3, 0, 1.5, "1", "Softens the brightening of cloud under a low sun")
-    ]
-    cloud_overlap: Annotated[
-        float, Prior(0.3, 0, 1, "1", "Weight of cover squared in the cloud's reflection")
     ]
     dry_absorption: Annotated[
         float, Prior(0.14, 0.08, 0.24, "1", "Sunlight absorbed by dry air and cloud")
@@ -160,6 +158,8 @@ class Parameters(NamedTuple):
     sublimation: Annotated[
         float, Prior(0.1, 0, 0.5, "mm day-1", "Sublimation for 100 W m-2 of sunlight")
     ]
+    sublimation_height: Annotated[float, Prior(0.3, 0, 1.5, "km-1", "Its relative growth with height")]
+    mountain_rain: Annotated[float, Prior(0.4, 0, 1.5, "km-1", "Growth of precipitation with height within a cell")]
     full_snow: Annotated[float, Prior(20, 5, 50, "mm", "Snow water that covers all the ground")]
     cover_memory: Annotated[
         float, Prior(0.5, 0, 0.8, "1", "Weight of the earlier cover while snow spreads")

@@ -21,6 +21,7 @@ class Tiles:
     cell: np.ndarray
     share: np.ndarray  # of the cell
     height: np.ndarray  # km
+    above_mean: np.ndarray  # km, of a height band above its cell's ground
     cells: int
 
     @property
@@ -48,21 +49,19 @@ def add_to_cells(
         total[cell[tile]] += share[tile] * values[tile]
 
 
-def _tiles(share: np.ndarray, height: np.ndarray) -> Tiles:
+def _tiles(share: np.ndarray, height: np.ndarray, above_mean: np.ndarray) -> Tiles:
     slot, cells = np.flatnonzero(share), share.shape[-1]
-    return Tiles(slot, slot % cells, share.take(slot), height.take(slot) / 1000, cells)
+    return Tiles(slot, slot % cells, share.take(slot), height.take(slot) / 1000, above_mean.take(slot) / 1000, cells)
 
 
 def land_tiles(geography: Geography) -> Tiles:
     rough = geography.ground_spread > FLAT
     bands = np.where(rough, 1 / 3, np.array([[0], [1], [0]])) * (1 - geography.glacier)
     spread = np.minimum(geography.ground_spread, geography.ground_height / THIRDS[-1])
-    heights = geography.ground_height + THIRDS[:, None] * spread
-    return _tiles(
-        geography.land * np.vstack([bands, geography.glacier]),
-        np.vstack([heights, geography.glacier_height]),
-    )
+    above_mean = np.append(THIRDS, 0)[:, None] * spread
+    heights = above_mean + [*[geography.ground_height] * 3, geography.glacier_height]
+    return _tiles(geography.land * np.vstack([bands, geography.glacier]), heights, above_mean)
 
 
 def sea_tiles(geography: Geography) -> Tiles:
-    return _tiles(1 - geography.land, np.zeros_like(geography.land))
+    return _tiles(1 - geography.land, *np.zeros((2, geography.land.size)))
