@@ -1,4 +1,4 @@
-from adem.cli.main import main
+from adem.cli.launch import launch
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(launch())

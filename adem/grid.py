@@ -77,7 +77,7 @@ class Grid:
         row, column = (axis + 1 for axis in self.position)
         number[row, column] = cells
         across = np.stack([number[row + j, column + i] for j, i in DIRECTIONS])
-        return np.where(across < 0, cells, across)
+        return np.where(across < 0, cells, across).astype(np.uint32)  # unsigned indices are faster
 
     @cached_property
     def interior(self) -> np.ndarray:

@@ -10,7 +10,7 @@ from adem import inputs
 from adem.boundary.normals import Normals
 from adem.cycle.spinup import Checkpoint, Cycle, spin_up
 from adem.experiment.experiment import Experiment
-from adem.experiment.settings import Settings, changed, defaults, is_forcing
+from adem.experiment.settings import Settings, changed, defaults, is_forcing, reference_spinup
 from adem.physics.adem1982.model import Adem1982
 from adem.physics.case import Case, Departure, Hold, Physics
 from adem.physics.extended.model import Extended
@@ -45,11 +45,7 @@ def normal_settings(settings: Settings) -> Settings:
         for k, v in settings.items()
         if k.startswith(("grid", "physics", "schemes.", "normals."))
     }
-    return (
-        usual
-        | model
-        | {"spinup.tolerance": min(settings["spinup.tolerance"], usual["spinup.tolerance"])}
-    )
+    return usual | model | reference_spinup(settings)
 
 
 class Simulator:

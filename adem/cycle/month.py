@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from adem.compiled import kernel
 from adem.physics.case import CLOSURE, Columns, Fields, Physics, State
 from adem.solver.linear import Operator
 from adem.solver.links import Links, closed_at_rim, convergence
@@ -18,6 +19,29 @@ class Solved(NamedTuple):
     columns: Columns
     state: State
     closed: bool
+
+
+@kernel
+def _residual(
+    weights: np.ndarray,
+    neighbours: np.ndarray,
+    interior: np.ndarray,
+    anomaly: np.ndarray,
+    heating: np.ndarray,
+    normal_transport: np.ndarray,
+) -> tuple[np.ndarray, float]:
+    """What Eq. 1 has left in each interior cell, and the most that it has left."""
+    residual, worst = convergence(weights, neighbours, anomaly), 0.0
+    for i in range(residual.size):
+        residual[i] = (residual[i] + heating[i] + normal_transport[i]) * interior[i]
+        worst = max(worst, abs(residual[i]))
+    return residual, worst
+
+
+@kernel
+def _keep_within_limits(air: np.ndarray) -> None:
+    for i in range(air.size):
+        air[i] = min(max(air[i], COLDEST), WARMEST)
 
 
 class MonthSolver:
@@ -49,39 +73,39 @@ class MonthSolver:
     def solve(self, before: State) -> Solved:
         columns = self._physics.columns(self._month, before)
         air = before["air"] + self._expected_change
+        if self._rim == "fixed":
+            air[self._grid.rim] = self._observed_rim
         for _ in range(MOST_ITERATIONS):
-            self._place_rim(air)
+            if self._rim == "no-gradient":
+                anomaly = (air - self._normal_air)[self._inward]
+                air[self._grid.rim] = self._observed_rim + (self._inward_weights * anomaly).sum(
+                    axis=0
+                )
             heating, slope = columns.heating(air)
-            residual = self._residual(air, heating)
-            worst = np.abs(residual).max()
+            residual, worst = self._residual(air, heating)
+            if self._rim == "local-balance":  # the paper's: the anomaly needs no transport
+                on_rim = heating[self._grid.rim] - self._normal_rim_heating
+                worst = max(worst, np.abs(on_rim).max())
             if closed := bool(worst < CLOSURE and columns.settled):
                 break
             air = air.copy()
             if self._rim == "local-balance":
-                rim = self._grid.rim
-                air[rim] -= residual[rim] / slope[rim]
-                residual = self._residual(air, heating)
-            relax(self._operator.stencil, slope, residual, max(FALL * worst, CLOSURE / 2), air)
-            air.clip(COLDEST, WARMEST, out=air)
+                air[self._grid.rim] -= on_rim / slope[self._grid.rim]
+                residual = self._residual(air, heating)[0]
+            relax(self._operator.stencil, slope, residual, max(FALL * worst, 0.8 * CLOSURE), air)
+            _keep_within_limits(air)
         return Solved(columns, columns.state(), closed)
 
-    def _place_rim(self, air: np.ndarray) -> None:
-        if self._rim == "fixed":
-            air[self._grid.rim] = self._observed_rim
-        elif self._rim == "no-gradient":
-            anomaly = air[self._inward] - self._normal_air[self._inward]
-            air[self._grid.rim] = self._observed_rim + (self._inward_weights * anomaly).sum(axis=0)
-
-    def _residual(self, air: np.ndarray, heating: np.ndarray) -> np.ndarray:
-        """Of Eq. 1 inside. On the paper's rim, the anomaly of the heating without transport."""
-        residual = self._operator(air - self._normal_air)
-        residual += heating
-        residual += self._normal_transport
-        rim = self._grid.rim
-        residual[rim] = (
-            heating[rim] - self._normal_rim_heating if self._rim == "local-balance" else 0
+    def _residual(self, air: np.ndarray, heating: np.ndarray) -> tuple[np.ndarray, float]:
+        grid = self._grid
+        return _residual(
+            self._operator.weights,
+            grid.neighbours,
+            grid.interior,
+            air - self._normal_air,
+            heating,
+            self._normal_transport,
         )
-        return residual
 
     def fields(self, solved: Solved) -> Fields:
         fields, air, case = solved.columns.fields(), solved.state["air"], self._physics.case

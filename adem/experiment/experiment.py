@@ -15,7 +15,15 @@ from typing import Any
 from adem import resources
 from adem.errors import InputError, warn
 from adem.experiment import checks, text
-from adem.experiment.settings import SETTINGS, Settings, changed, defaults, files_of, is_forcing
+from adem.experiment.settings import (
+    SETTINGS,
+    Settings,
+    changed,
+    defaults,
+    files_of,
+    is_forcing,
+    reference_spinup,
+)
 
 FORMAT_VERSION = 1
 _NETCDF_MARKS = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
@@ -245,11 +253,7 @@ def _baseline_settings(given: Settings, own: Settings) -> Settings:
     ]:
         raise InputError(f"a baseline cannot set {held[0]}, which needs a baseline itself")
     settings = _resolve(inherited | own | shared | {"baseline": "present"})
-    # Only the experiment's own spin-up is cut short or loosened: anomalies need a settled baseline.
-    usual = defaults(settings["physics"])
-    for key, choose in (("spinup.max_years", max), ("spinup.tolerance", min)):
-        settings[key] = choose(settings[key], usual[key])
-    return settings | {"baseline": None}
+    return settings | reference_spinup(settings) | {"baseline": None}
 
 
 def changed_inputs(experiment: Experiment, attributes: Mapping[str, Any]) -> list[str]:

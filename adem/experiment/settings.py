@@ -132,7 +132,7 @@ SETTINGS: dict[str, Setting] = {
         ).items()
     },
     "spinup.tolerance": _number(
-        0.01, 0.001, 10, "Largest change, K, in any cell and month from one year to the next"
+        0.01, 1e-12, 10, "Largest change, K, in any cell and month from one year to the next"
     ),
     "spinup.max_years": Setting(
         "integer", 200, "The spin-up gives up after this many years", (1, 10000)
@@ -166,6 +166,15 @@ def changed(settings: Settings) -> Settings:
     """Those that differ from their defaults."""
     usual = defaults(settings["physics"])
     return {key: value for key, value in settings.items() if value != usual[key]}
+
+
+def reference_spinup(settings: Settings) -> Settings:
+    """For a normal case or a baseline, which must settle even if the experiment is cut short."""
+    tolerance, years = SETTINGS["spinup.tolerance"].default, SETTINGS["spinup.max_years"].default
+    return {
+        "spinup.tolerance": max(min(settings["spinup.tolerance"], tolerance), tolerance / 10),
+        "spinup.max_years": years,
+    }
 
 
 def is_forcing(key: str) -> bool:

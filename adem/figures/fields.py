@@ -85,7 +85,9 @@ def anomalies(cells: Cells) -> Figure:
 
     (polar,) = row_of_maps(figure, ["Surface mass balance"], 0.11, 0.47, left=0.66, edge=35)
     balance = np.where(grid.to_lattice(cells["sftlf"]) > 0.4, grid.to_lattice(cells["smb"]), np.nan)
-    shading = polar.shade(balance, BALANCE_LEVELS, cmap="BrBG", extend="both", vmin=-1500, vmax=1500)
+    shading = polar.shade(
+        balance, BALANCE_LEVELS, cmap="BrBG", extend="both", vmin=-1500, vmax=1500
+    )
     polar.outline(balance, 0, colors="black", linewidths=0.8)
     colour_bar(figure, shading, (0.68, 0.07, 0.29, 0.02), "mm of water a year; ice grows above 0")
     return figure

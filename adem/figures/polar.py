@@ -104,4 +104,6 @@ def colour_bar(
     figure: Figure, shading: Any, box: tuple[float, float, float, float], label: str
 ) -> None:
     ticks = shading.levels[len(shading.levels) // 2 % 2 :: 2]
-    figure.colorbar(shading, cax=figure.add_axes(box), orientation="horizontal", label=label, ticks=ticks)
+    figure.colorbar(
+        shading, cax=figure.add_axes(box), orientation="horizontal", label=label, ticks=ticks
+    )

@@ -49,7 +49,9 @@ MONTHLY = {
         100,
         True,
     ),
-    "snc_seasonal": Variable("%", "Snow cover of the ice-free land below 4000 m, as Robock counts it", "", "land", 100),
+    "snc_seasonal": Variable(
+        "%", "Snow cover of the ice-free land below 4000 m, as Robock counts it", "", "land", 100
+    ),
     "siconc": Variable("%", "Ice cover of the sea part", "sea_ice_area_fraction", "sea", 100, True),
     "sivol": Variable("m", "Sea-ice volume per area of the sea part", "", "sea"),
     "albedo": Variable("1", "Surface albedo", "surface_albedo", anomaly=True),

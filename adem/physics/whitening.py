@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from adem.compiled import kernel
 from adem.constants import ZERO_CELSIUS
 from adem.physics.case import Case, State
 from adem.schemes.catalogue import NEED_RECENT_MONTHS, Weather
 
 TOLERANCE = 0.1  # K between two computations
-MOST_FLIPS = 3  # a tile that changes between white and bare this often in a month stays white
+MOST_FLIPS = 4  # a tile that changes between white and bare this often in a month stays white
 MOST_ITERATIONS = 60
 FROM_PHYSICS = -1.0  # in place of a cover or an albedo that no rule and no baseline gives
 
@@ -23,7 +24,7 @@ class Whiteness:
         self._cover_rule = case.schemes.ice_cover if weather.sea else case.schemes.snow_cover
         self._albedo_rule = case.schemes.albedo
         self.cover, self.albedo = np.full(weather.white.size, FROM_PHYSICS), weather.white
-        self._flips = np.zeros(weather.white.size, np.int8)
+        self._flips = np.zeros(weather.white.size, np.int64)
         if departure := case.departure:
             kind = "ice" if weather.sea else "snow"
             if departure.hold.ice_area if weather.sea else departure.hold.snow_area:
@@ -34,43 +35,63 @@ class Whiteness:
                 self._albedo_rule = None
         self.has_rules = bool(self._cover_rule or self._albedo_rule)
 
-    def follow(self, temperature: np.ndarray, watch_flips: bool = False) -> bool:
-        """Apply the rules to a surface temperature, K, and say whether any tile has flipped."""
-        celsius, flipped = temperature - ZERO_CELSIUS, False
+    def follow(self, temperature: np.ndarray) -> tuple[bool, bool]:
+        """Apply the rules to a surface temperature, K. Says if anything changed, and if a tile flipped."""
+        celsius, changed, flipped = temperature - ZERO_CELSIUS, False, False
         if self._cover_rule:
-            cover = self._cover_rule(celsius, self._weather)
-            if watch_flips:
-                cover[self._flips >= MOST_FLIPS] = 1.0
-                flips = np.abs(cover - self.cover) > 0.5
-                self._flips += flips
-                flipped = bool(flips.any())
-            self.cover = cover
+            cover, self.cover = self.cover, self._cover_rule(celsius, self._weather)
+            changed, flipped = _count_flips(cover, self.cover, self._flips)
         if self._albedo_rule:
-            self.albedo = self._albedo_rule(celsius, self._weather)
-        return flipped
+            changed, self.albedo = True, self._albedo_rule(celsius, self._weather)
+        return changed, flipped
+
+
+@kernel
+def _count_flips(before: np.ndarray, cover: np.ndarray, flips: np.ndarray) -> tuple[bool, bool]:
+    changes = new_flips = 0
+    for i in range(cover.size):
+        cover[i] = 1.0 if flips[i] >= MOST_FLIPS else cover[i]
+        flip = abs(cover[i] - before[i]) > 0.5 and before[i] >= 0
+        flips[i] += flip
+        changes, new_flips = changes + (cover[i] != before[i]), new_flips + flip
+    return changes > 0, new_flips > 0
+
+
+@kernel
+def _agrees(previous: np.ndarray, temperature: np.ndarray) -> bool:
+    """Compare with the previous computation, and take its place."""
+    apart = 0
+    for i in range(temperature.size):
+        apart += abs(temperature[i] - previous[i]) >= TOLERANCE
+        previous[i] = temperature[i]
+    return apart == 0
 
 
 class AlbedoIteration:
-    """Starts from last month's temperatures, and ends when two computations agree to 0.1 K."""
+    """Ends when two computations agree to 0.1 K, and the second turns no tile white or bare."""
 
-    def __init__(self, surfaces: Sequence[Whiteness], last_month: Sequence[np.ndarray]) -> None:
-        self._surfaces = surfaces
-        self._previous = np.concatenate(last_month)
+    def __init__(self, surfaces: Sequence[Whiteness], first_guess: Sequence[np.ndarray]) -> None:
+        self._surfaces, self._previous = surfaces, [np.zeros(guess.size) for guess in first_guess]
         self.count = 0
         self.settled = not any(surface.has_rules for surface in surfaces)
-        for surface, temperature in zip(surfaces, last_month, strict=True):
-            surface.follow(temperature)
+        if not self.settled:
+            for surface, temperature in zip(surfaces, first_guess, strict=True):
+                surface.follow(temperature)
 
-    def advance(self, temperatures: Sequence[np.ndarray]) -> None:
-        """Take the surface temperatures of one computation, and prepare the next."""
+    def advance(self, temperatures: Sequence[np.ndarray]) -> bool:
+        """Take the surface temperatures of one computation. Says if cover or albedo changed."""
         self.count += 1
-        previous, self._previous = self._previous, np.concatenate(temperatures)
-        agree = self.count > 1 and np.abs(self._previous - previous).max() < TOLERANCE
-        watch_flips = agree or self.count > 4
-        flips = [
-            s.follow(t, watch_flips) for s, t in zip(self._surfaces, temperatures, strict=True)
-        ]
-        self.settled = (agree and not any(flips)) or self.count >= MOST_ITERATIONS
+        calm, any_change = True, False
+        for surface, previous, temperature in zip(
+            self._surfaces, self._previous, temperatures, strict=True
+        ):
+            changed, flipped = surface.follow(temperature)
+            calm, any_change = (
+                calm & _agrees(previous, temperature) & (not flipped),
+                any_change or changed,
+            )
+        self.settled = calm or self.count >= MOST_ITERATIONS
+        return any_change
 
 
 def recent_months(case: Case, name: str, before: State, latest: np.ndarray) -> State:

@@ -71,7 +71,6 @@ def convergence(weights: np.ndarray, neighbours: np.ndarray, field: np.ndarray) 
     for cell in range(field.size):
         total = 0.0
         for direction in range(4):
-            across = np.uint64(neighbours[direction, cell])  # unsigned, so it cannot wrap
-            total += weights[direction, cell] * (field[across] - field[cell])
+            total += weights[direction, cell] * (field[neighbours[direction, cell]] - field[cell])
         gain[cell] = total
     return gain

@@ -18,6 +18,8 @@ from adem.compiled import inlined, kernel
 from adem.grid import Grid
 
 MOST_SWEEPS = 5000
+VECTOR = 16  # values in a cache line; rows are padded to it, so that loads stay aligned
+GAP_SHARE = 0.75  # a trial shape overstates the gap below 1, and too small a factor costs most
 
 
 class Layout(NamedTuple):
@@ -33,6 +35,7 @@ class Stencil(NamedTuple):
     layout: Layout
     weights: np.ndarray  # (colour, direction, slot)
     outflow: np.ndarray  # (colour, slot): the sum of a cell's weights
+    ceiling: np.ndarray  # (colour, slot): the largest factor that its wind allows
     coupling: float  # the links' part of the Rayleigh quotient of `mode`, off the diagonal
     retention: float  # and on it
 
@@ -43,7 +46,9 @@ def _layout(grid: Grid) -> Layout:
     number = grid.position[0] * width + grid.position[1]
     colour, place = number % 2, number // 2
     place = place - place[grid.interior].min()
-    slots, margin = int(place[grid.interior].max()) + 1, width // 2 + 2
+    slots, margin = (
+        int(n // VECTOR + 1) * VECTOR for n in (place[grid.interior].max(), width // 2 + 1)
+    )
     cell, live = np.zeros((2, slots), np.uint32), np.zeros((2, slots), np.float32)
     where = colour[grid.interior], place[grid.interior]
     cell[where], live[where] = np.flatnonzero(grid.interior), 1
@@ -59,7 +64,10 @@ def build_stencil(grid: Grid, weights: np.ndarray) -> Stencil:
     layout = _layout(grid)
     packed = np.empty((2, 4, layout.live.shape[1]), np.float32)
     coupling, retention = _pack(layout, weights, grid.neighbours, packed)
-    return Stencil(layout, packed, packed.sum(axis=1), coupling, retention)
+    outflow = packed.sum(axis=1)
+    # Wind makes the iteration's eigenvalues complex, and too large a factor then diverges.
+    drift = np.abs(packed[:, 0::2] - packed[:, 1::2]).sum(axis=1) / np.maximum(outflow, 1e-9)
+    return Stencil(layout, packed, outflow, 2 / (1 + drift), coupling, retention)
 
 
 @kernel
@@ -87,11 +95,33 @@ def _over_relaxation(stencil: Stencil, slope: np.ndarray) -> float:
     mode, diagonal = stencil.layout.mode, stencil.retention
     for cell in range(mode.size):
         diagonal -= slope[cell] * mode[cell] * mode[cell]
-    radius = min(stencil.coupling / diagonal, 0.9999)
+    radius = min(1 - GAP_SHARE * (1 - stencil.coupling / diagonal), 0.9999)
     return 2 / (1 + np.sqrt(1 - radius * radius))
 
 
 @kernel
+def _fill_system(
+    stencil: Stencil, slope: np.ndarray, residual: np.ndarray, system: np.ndarray
+) -> None:
+    """(colour, row, slot): the source, the diagonal, and the factor over the diagonal."""
+    layout, factor = stencil.layout, np.float32(_over_relaxation(stencil, slope))
+    for colour in range(2):
+        source, diagonal, gain = system[colour, 0], system[colour, 1], system[colour, 2]
+        cells, live, outflow, ceiling = (
+            layout.cell[colour],
+            layout.live[colour],
+            stencil.outflow[colour],
+            stencil.ceiling[colour],
+        )
+        for k in range(source.size):
+            source[k], diagonal[k] = residual[cells[k]], slope[cells[k]]
+        for k in range(source.size):
+            source[k] *= live[k]
+            diagonal[k] = outflow[k] - diagonal[k]
+            gain[k] = min(factor, ceiling[k]) / diagonal[k]
+
+
+@inlined
 def _half_sweep(
     own: np.ndarray,
     other: np.ndarray,
@@ -110,14 +140,13 @@ def _half_sweep(
     )
     unsettled = np.int32(0)
     for k in range(source.size):
-        residual = (
-            source[k]
-            - diagonal[k] * own[k]
-            + weights[0, k] * right[k]
+        across = (
+            weights[0, k] * right[k]
             + weights[1, k] * left[k]
             + weights[2, k] * up[k]
             + weights[3, k] * down[k]
         )
+        residual = source[k] - diagonal[k] * own[k] + across
         own[k] += gain[k] * residual
         unsettled = np.int32(unsettled + (abs(residual) > tolerance))
     return int(unsettled)
@@ -133,17 +162,8 @@ def relax(
     """
     layout = stencil.layout
     slots, margin = layout.live.shape[1], layout.margin
-    factor = np.float32(_over_relaxation(stencil, slope))
     system = np.empty((2, 3, slots), np.float32)
-    for colour in range(2):
-        source, diagonal, gain = system[colour, 0], system[colour, 1], system[colour, 2]
-        for k in range(slots):
-            cell = layout.cell[colour, k]
-            source[k] = residual[cell] * layout.live[colour, k]
-            diagonal[k] = stencil.outflow[colour, k] - slope[cell]
-        for k in range(slots):
-            gain[k] = factor / diagonal[k]
-
+    _fill_system(stencil, slope, residual, system)
     change = np.zeros((2, slots + 2 * margin), np.float32)
     sweeps, unsettled = 0, 1
     while unsettled and sweeps < MOST_SWEEPS:

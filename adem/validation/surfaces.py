@@ -22,7 +22,12 @@ class Surface(NamedTuple):
 
 
 def of_run(cells: Cells) -> Surface:
-    return Surface(*(cells.grid.to_lattice(cells[name]) for name in ("snc", "snc_seasonal", "siconc", "albedo")))
+    return Surface(
+        *(
+            cells.grid.to_lattice(cells[name])
+            for name in ("snc", "snc_seasonal", "siconc", "albedo")
+        )
+    )
 
 
 def with_ice_sheets(snow: np.ndarray) -> np.ndarray:

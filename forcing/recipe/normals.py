@@ -24,7 +24,9 @@ def _zonal_seasons(root: Path, name: str) -> xr.DataArray:
     return xr.open_dataset(_seasons_file(root, name))[name].sel(lat=lattice.LAT).sortby("plev")
 
 
-def _scaled_to_seasons(monthly: np.ndarray, seasonal: np.ndarray, most: float = np.inf) -> np.ndarray:
+def _scaled_to_seasons(
+    monthly: np.ndarray, seasonal: np.ndarray, most: float = np.inf
+) -> np.ndarray:
     for _ in range(20):
         factors = seasonal / np.maximum(months.to_seasons(monthly), 1e-9)
         for season, factor in zip(months.SEASONS.values(), factors, strict=True):
@@ -59,7 +61,9 @@ def sea_temperature(root: Path, skin: np.ndarray) -> np.ndarray:
     """ESA CCI's seasonal means, with each month's departure from ERA-Interim."""
     coarse = np.maximum(skin, SEA_FREEZING)
     seasonal = filled(_seasons(root, "tos"))
-    return np.maximum(coarse + months.from_seasons(seasonal - months.to_seasons(coarse)), SEA_FREEZING)
+    return np.maximum(
+        coarse + months.from_seasons(seasonal - months.to_seasons(coarse)), SEA_FREEZING
+    )
 
 
 def sea_ice(root: Path) -> np.ndarray:
@@ -86,7 +90,9 @@ def snow_cover(root: Path) -> np.ndarray:
     """
     water = source(root / T30 / "snow.nc", "snowd")
     water = water.where(water.min("time") < 5)  # glaciers hold metres of water all year
-    water = water.where((water.lat < 70) | (water.max("time") > 15))  # snowless Arctic coasts are faults
+    water = water.where(
+        (water.lat < 70) | (water.max("time") > 15)
+    )  # snowless Arctic coasts are faults
     times = (np.arange(360) + 0.5) / 30 - 0.5
     lines = np.stack([np.interp(times, range(12), knot, period=12) for knot in np.eye(12)], 1)
     knots = water.values

@@ -6,7 +6,7 @@ import numpy as np
 
 from adem import months
 from adem.boundary.geography import HIGHEST_SEASONAL
-from adem.compiled import kernel
+from adem.compiled import inlined, kernel
 from adem.constants import ZERO_CELSIUS
 from adem.physics import snowpack
 from adem.physics.adem1982 import constants as c
@@ -35,33 +35,54 @@ class Month(NamedTuple):
     moisture_links: np.ndarray | None
 
 
-@kernel
+@inlined
 def _add_tile(
     sky: Sky,
     tile: Tile,
-    ta700: np.ndarray,
-    gradient_terms: np.ndarray,
-    before: np.ndarray,
-    whiteness: tuple[np.ndarray, np.ndarray, np.ndarray],
+    air: np.ndarray,
+    cloud: np.ndarray,
+    surface: tuple,
     heating: np.ndarray,
     slope: np.ndarray,
 ) -> np.ndarray:
     """Add one kind of tile's part of the air's heating and slope; return its temperature."""
-    permanent, cover, white = whiteness
-    temperature = np.empty(ta700.size)
-    for i in range(ta700.size):
-        air = ta700[i] - c.AIR_REFERENCE
-        condensed = equations.condensation(sky, i, air, gradient_terms[i])
-        cloud = equations.cloud_cover(sky, i, condensed)
+    before, permanent, cover, white = surface
+    temperature = np.empty(air.size)
+    for i in range(air.size):
         bare = (1 - permanent[i]) * (1 - cover[i])
         albedo = white[i] + bare * (tile.bare_albedo[i] - white[i])
-        surface, gain, response = equations.eliminate_surface(
-            sky, tile, i, air, before[i] - c.SURFACE_REFERENCE, cloud, albedo
+        solved, gain, response = equations.eliminate_surface(
+            sky, tile, i, air[i], before[i] - c.SURFACE_REFERENCE, cloud[i], albedo
         )
-        temperature[i] = surface + c.SURFACE_REFERENCE
-        heating[i] += tile.share[i] * (gain + condensed)
+        temperature[i] = solved + c.SURFACE_REFERENCE
+        heating[i] += tile.share[i] * gain
         slope[i] += tile.share[i] * response
     return temperature
+
+
+@kernel
+def _eliminate(
+    given: tuple,
+    air_before: np.ndarray,
+    inertia: float,
+    ta700: np.ndarray,
+    gradient_terms: np.ndarray,
+    land: tuple,
+    sea: tuple,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """The air's heating and its slope, and the temperatures of land and sea.
+
+    `given` is the sky and the two tiles as plain tuples, which numba takes in faster.
+    """
+    sky, work = Sky(*given[0]), np.empty((4, ta700.size))
+    air, cloud, heating, slope = work[0], work[1], work[2], work[3]
+    for i in range(ta700.size):
+        air[i] = ta700[i] - c.AIR_REFERENCE
+        condensed = equations.condensation(sky, i, air[i], gradient_terms[i])
+        cloud[i] = equations.cloud_cover(sky, i, condensed)
+        heating[i], slope[i] = condensed - inertia * (ta700[i] - air_before[i]), -inertia
+    on_land = _add_tile(sky, Tile(*given[1]), air, cloud, land, heating, slope)
+    return heating, slope, on_land, _add_tile(sky, Tile(*given[2]), air, cloud, sea, heating, slope)
 
 
 class PaperColumns:
@@ -93,14 +114,14 @@ class PaperColumns:
                     month.tiles[1]._replace(inertia=np.full(case.grid.size, PRESCRIBED)),
                 )
         weather = month.weather
-        if "recent" in before or (before := before | self._recent()).get("recent") is not None:
-            recent = before["recent"]
+        if (recent := before.get("recent", self._recent().get("recent"))) is not None:
             weather = (
                 weather[0]._replace(recent=recent[:, 0]),
                 weather[1]._replace(recent=recent[:, 1]),
             )
         self._whiteness = [Whiteness(case, month.number, known, ALL) for known in weather]
         self._albedo = AlbedoIteration(self._whiteness, first_guess)
+        self._given = tuple(month.sky), *map(tuple, self._tiles)
         self._air: np.ndarray | None = None
         self._gradient_terms = np.zeros(case.grid.size)
 
@@ -120,30 +141,23 @@ class PaperColumns:
                 month.moisture_links, self._case.grid.neighbours, anomaly
             )
         result = self._eliminate(air)
-        if solved and not self.settled:
-            self._albedo.advance(self._surface)
-            result = self._eliminate(air)
+        if solved and not self.settled and self._albedo.advance(self._surface):
+            return self._eliminate(air)
         return result
 
     def _eliminate(self, air: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        month = self._month
-        heating = self._air_inertia * (self._before["air"] - air)
-        slope = np.full(air.size, -self._air_inertia)
-        self._surface = [
-            _add_tile(
-                month.sky,
-                tile,
-                air,
-                self._gradient_terms,
-                start,
-                (permanent, white.cover, white.albedo),
-                heating,
-                slope,
-            )
-            for tile, start, permanent, white in zip(
-                self._tiles, self._start, month.permanent, self._whiteness, strict=True
-            )
-        ]
+        (snow, ice), permanent = self._whiteness, self._month.permanent
+        land = self._start[0], permanent[0], snow.cover, snow.albedo
+        sea = self._start[1], permanent[1], ice.cover, ice.albedo
+        heating, slope, *self._surface = _eliminate(
+            self._given,
+            self._before["air"],
+            self._air_inertia,
+            air,
+            self._gradient_terms,
+            land,
+            sea,
+        )
         return heating, slope
 
     def _recent(self) -> State:
@@ -196,7 +210,11 @@ class PaperColumns:
             "ts_land": surface[0],
             "ts_sea": surface[1],
             "snc": cover[0],
-            "snc_seasonal": np.where((geography.glacier < 1) & (geography.ground_height < HIGHEST_SEASONAL), snow.cover, np.nan),
+            "snc_seasonal": np.where(
+                (geography.glacier < 1) & (geography.ground_height < HIGHEST_SEASONAL),
+                snow.cover,
+                np.nan,
+            ),
             "siconc": cover[1],
             "albedo": mean(albedo),
             "clt": cloud,

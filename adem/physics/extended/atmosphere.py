@@ -65,7 +65,10 @@ def sky_over(
 
     thinness = np.exp(-height / VAPOUR_HEIGHT)
     return Sky(
-        height, glacier, cooling, thinness,
+        height,
+        glacier,
+        cooling,
+        thinness,
         cloud,
         wetness,
         insolation,

@@ -48,6 +48,7 @@ def _secant(
 class TileColumns:
     def __init__(self, case: Case, p: Parameters, month: Month, before: State) -> None:
         self._case, self._p, self._month, self._before = case, p, month, before
+        self._plain_parameters = tuple(p)  # numba takes in a plain tuple five times faster
         self._inertia = 1e6 * p.air_capacity / months.SECONDS[month.number]
         self._returned = float(case.departure is not None)
         self._given = (
@@ -105,14 +106,13 @@ class TileColumns:
         if self._last:
             self._iterations += 1
             _secant(self._slope, air, heating, *self._last)
-            if not self._albedo.settled:
-                self._albedo.advance((self._skin, self._sea_surface))
+            if not self._albedo.settled and self._albedo.advance((self._skin, self._sea_surface)):
                 heating = self._step_tiles(air)
         self._last = air, heating
         return heating, self._slope
 
     def _step_tiles(self, air: np.ndarray) -> np.ndarray:
-        p, month, snow, ice = self._p, self._month, self._snow, self._ice
+        p, month, snow, ice = self._plain_parameters, self._month, self._snow, self._ice
         land, sea = month.land_tiles, month.sea_tiles
         from_land, land_left, self._snow_water, self._soil_water = step_land(
             p, month.land, air[land.cell], (snow.cover, snow.albedo), self._returned, self._skin

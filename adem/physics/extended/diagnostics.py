@@ -118,5 +118,7 @@ def of_cells(
             else:
                 fields[name] = tiles.total(field) * per_part
     seasonal = ~land_tiles.glacier & (land_tiles.height < HIGHEST_SEASONAL / 1000)
-    fields["snc_seasonal"] = weighted_mean(land_tiles.total(land["snc"] * seasonal), land_tiles.total(seasonal * 1.0))
+    fields["snc_seasonal"] = weighted_mean(
+        land_tiles.total(land["snc"] * seasonal), land_tiles.total(seasonal * 1.0)
+    )
     return fields | {"land_height": geography.height * (geography.land > 0)}

@@ -106,7 +106,7 @@ def ice_sheet_melt(land: Land, i: Index, skin: Real, left: Real) -> Real:
 
 @kernel
 def step_land(
-    p: Parameters,
+    parameters: tuple,
     land: Land,
     ta700: np.ndarray,
     whiteness: tuple[np.ndarray, np.ndarray],
@@ -120,7 +120,7 @@ def step_land(
     """
     out = np.empty((4, skin.size))
     heating, imbalance, snow, soil = out[0], out[1], out[2], out[3]
-    cover, white = whiteness
+    p, (cover, white) = Parameters(*parameters), whiteness
     for i in range(skin.size):
         ground = ground_under(p, land, i, ta700[i], cover[i], white[i])
         flux, left = balance(p, land, i, ground, skin[i])

@@ -122,7 +122,8 @@ class Extended:
         return [
             sky_over(
                 self._p,
-                tiles, *(f[month].take(tiles.cell) for f in given),
+                tiles,
+                *(f[month].take(tiles.cell) for f in given),
             )
             for month in range(12)
         ]

@@ -74,7 +74,9 @@ class Parameters(NamedTuple):
     height_lapse: Annotated[
         float, Prior(4.2, 2.5, 6.5, "K km-1", "Cooling of the free air with the ground's height")
     ]
-    band_lapse: Annotated[float, Prior(0.5, -1, 2.5, "K km-1", "Further cooling with height within a cell")]
+    band_lapse: Annotated[
+        float, Prior(0.5, -1, 2.5, "K km-1", "Further cooling with height within a cell")
+    ]
     ice_sheet_lapse: Annotated[
         float, Prior(1, -1, 3, "K km-1", "Further cooling with height over an ice sheet")
     ]
@@ -158,8 +160,12 @@ class Parameters(NamedTuple):
     sublimation: Annotated[
         float, Prior(0.1, 0, 0.5, "mm day-1", "Sublimation for 100 W m-2 of sunlight")
     ]
-    sublimation_height: Annotated[float, Prior(0.3, 0, 1.5, "km-1", "Its relative growth with height")]
-    mountain_rain: Annotated[float, Prior(0.4, 0, 1.5, "km-1", "Growth of precipitation with height within a cell")]
+    sublimation_height: Annotated[
+        float, Prior(0.3, 0, 1.5, "km-1", "Its relative growth with height")
+    ]
+    mountain_rain: Annotated[
+        float, Prior(0.4, 0, 1.5, "km-1", "Growth of precipitation with height within a cell")
+    ]
     full_snow: Annotated[float, Prior(20, 5, 50, "mm", "Snow water that covers all the ground")]
     cover_memory: Annotated[
         float, Prior(0.5, 0, 0.8, "1", "Weight of the earlier cover while snow spreads")

@@ -27,7 +27,8 @@ from adem.physics.ramps import clamp, exponential, mean_above, mean_above_slope,
 ICE_PER_KELVIN = MIXED_LAYER_CAPACITY / (ICE_DENSITY * FUSION_HEAT)  # m
 THINNEST_ICE = 0.5  # m
 MOST_OBSERVED_ICE = 0.98  # a concentration of 1 would mean ice of any thickness
-NARROWEST_SPREAD, WIDEST_SPREAD = 1.5, 4.0  # K
+NARROWEST_SPREAD, WIDEST_SPREAD = 1.5, 4.5  # K
+OPEN_SEA_SPREAD = 2.9  # K, where no ice shows it: the median of the normals' marginal ice zones
 ICE_CONDUCTIVITY = 2.03  # W m-1 K-1
 SNOW_RESISTANCE = 0.4  # m2 K W-1: about 12 cm of snow on the ice
 VAPOUR_TRANSFER = 1.3e-3 * AIR_DENSITY * VAPORISATION_HEAT  # J m-3
@@ -79,7 +80,9 @@ def from_observations(sst: np.ndarray, concentration: np.ndarray) -> tuple[np.nd
     frozen = THINNEST_ICE * cover / np.sqrt(1 - cover**2) / ICE_PER_KELVIN
     warm = np.maximum(sst - SEA_FREEZING, 0)
     exact = (np.sqrt(warm) + np.sqrt(frozen)) ** 2
-    spread = np.clip(exact, NARROWEST_SPREAD, WIDEST_SPREAD)
+    spread = np.clip(
+        exact, NARROWEST_SPREAD, np.where(cover > 0.02, WIDEST_SPREAD, OPEN_SEA_SPREAD)
+    )
     # Outside those limits, keep the ice where the water is cold and the temperature where it is warm.
     from_ice = np.where(frozen < spread, spread - 2 * np.sqrt(spread * frozen), -frozen)
     return np.where(exact < NARROWEST_SPREAD, from_ice, warm - frozen), spread
@@ -183,7 +186,7 @@ def newton_step(
 
 @kernel
 def step_sea(
-    p: Parameters,
+    parameters: tuple,
     sea: Sea,
     ta700: np.ndarray,
     whiteness: tuple[np.ndarray, np.ndarray],
@@ -198,7 +201,7 @@ def step_sea(
     """
     out = np.empty((3, skin.size))
     heating, imbalance, temperature = out[0], out[1], out[2]
-    cover, white = whiteness
+    p, (cover, white) = Parameters(*parameters), whiteness
     for i in range(skin.size):
         light = light_on(p, sea, i, ta700[i], white[i])
         now = budget(p, sea, i, light, enthalpy[i], skin[i], cover[i])

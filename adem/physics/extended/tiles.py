@@ -51,7 +51,14 @@ def add_to_cells(
 
 def _tiles(share: np.ndarray, height: np.ndarray, above_mean: np.ndarray) -> Tiles:
     slot, cells = np.flatnonzero(share), share.shape[-1]
-    return Tiles(slot, slot % cells, share.take(slot), height.take(slot) / 1000, above_mean.take(slot) / 1000, cells)
+    return Tiles(
+        slot,
+        slot % cells,
+        share.take(slot),
+        height.take(slot) / 1000,
+        above_mean.take(slot) / 1000,
+        cells,
+    )
 
 
 def land_tiles(geography: Geography) -> Tiles:

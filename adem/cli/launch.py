@@ -1,0 +1,21 @@
+"""Starts the command in a process of its own. A run is short, so start-up is most of its time."""
+
+import gc
+import os
+import sys
+
+from adem.cli.main import main
+
+
+def launch() -> int:
+    # The model's matrices are too small to share out, and idle threads would slow a sweep.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and little garbage.
+    gc.set_threshold(200_000, 20)
+    if not any(argument.startswith("--scheduler") for argument in sys.argv):
+        # xarray imports dask wherever it is installed, which takes longer than the model.
+        sys.modules.update(dict.fromkeys(("dask", "distributed")))  # type: ignore[arg-type]
+    try:
+        return main()
+    finally:
+        gc.freeze()  # spares the interpreter a last collection of everything

@@ -1,0 +1,190 @@
+"""Measures speed as ratios within one run, and prints the table of docs/speed.md.
+
+Needs the extra [benchmark], and Linux or macOS. Takes about five minutes.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+import numba
+import numpy as np
+
+from adem import months
+from adem.cycle.month import MonthSolver
+from adem.cycle.spinup import run_year, spin_up
+from adem.experiment.experiment import load
+from adem.physics.case import CLOSURE, Physics
+from adem.simulation import PHYSICS, Simulator
+from adem.solver.linear import Operator
+from adem.solver.relaxation import relax
+
+IMPORTS = ["-c", "import numba, xarray, netCDF4, matplotlib.pyplot"]
+Row = tuple[str, str, str]
+
+
+def seconds(task: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    task()
+    return time.perf_counter() - start
+
+
+def compare(
+    task: Callable[[], object], yardstick: Callable[[], object], repeats: int, per: int = 1
+) -> str:
+    """They take turns, so that a busy machine slows both alike. The ratio is the median one."""
+    pairs = np.array([(seconds(task) / per, seconds(yardstick)) for _ in range(repeats)])
+    own, other = np.median(pairs, axis=0) * 1000
+    return f"{np.median(pairs[:, 0] / pairs[:, 1]):.3g} ({own:.4g} / {other:.4g} ms)"
+
+
+def physics_of(experiment: str, grid: str = "octagon") -> Physics:
+    settings = load(experiment, {"grid": grid}).settings
+    return PHYSICS[settings["physics"]](Simulator().case(settings))
+
+
+def spin_up_years(physics: Physics) -> tuple[Callable[[], None], int]:
+    """All the years of a spin-up from its cold start, without the set-up and the output."""
+    count = spin_up(physics, 0.01, 20).checkpoint.years
+    solvers = [MonthSolver(physics, month) for month in range(12)]
+
+    def years() -> None:
+        state = physics.start()
+        for _ in range(count):
+            year = run_year(solvers, state)
+            state = year[months.JULY].state
+
+    return years, count
+
+
+def model_years() -> Iterator[Row]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        import climlab
+
+    peer = climlab.EBM_seasonal(num_lat=90, a0=0.3, a2=0.078, ai=0.62)
+    for name, experiment, target in (
+        ("extended", "present", "0.25"),
+        ("adem1982", "adem1982", "0.05"),
+    ):
+        years, count = spin_up_years(physics_of(experiment))
+        ratio = compare(years, lambda: peer.integrate_years(1, verbose=False), 15, count)
+        yield f"One `{name}` year over one of climlab's `EBM_seasonal`", target, ratio
+    (coarse, count), (fine, fine_count) = (
+        spin_up_years(physics_of("present", g)) for g in ("octagon", "octagon4")
+    )
+    ratios = [seconds(fine) / fine_count / (seconds(coarse) / count) for _ in range(5)]
+    yield (
+        "One `extended` year on `octagon4` over one on `octagon`",
+        "24",
+        f"{np.median(ratios):.3g}",
+    )
+
+
+def solver() -> Iterator[Row]:
+    from scipy.sparse.linalg import splu
+
+    physics = physics_of("present")
+    grid, before = physics.case.grid, spin_up(physics, 0.01, 20).states[months.APRIL - 1]
+    operator, guess = Operator(grid, np.add(*physics.links(months.APRIL))), before["air"]
+    heating, slope = physics.columns(months.APRIL, before).heating(guess)
+    source, matrix = heating - slope * guess, operator.matrix(slope)
+    ratio = compare(
+        lambda: operator.solve(slope, source, guess, CLOSURE),
+        lambda: splu(matrix).solve(np.where(grid.interior, -source, guess)),
+        101,
+    )
+    yield "April's Eq. 3 from March's solution, over SciPy's `splu`", "0.1", ratio
+    sweeps = relax(operator.stencil, slope, heating, 0.01, guess.copy())
+    each = min(
+        seconds(lambda: relax(operator.stencil, slope, heating, 0.01, guess.copy()))
+        for _ in range(200)
+    )
+    update = each / sweeps / grid.interior.sum() * 1e9
+    yield "Nanoseconds for one point update", "", f"{update:.2f}"
+    for limit, size in (
+        ("arithmetic, from the first-level cache", 768),
+        ("seven streams, from the second-level", 4096),
+    ):
+        stream = partial(_stream, np.ones((7, size), np.float32), np.ones(size, np.float32), 1000)
+        best = min(seconds(stream) for _ in range(20))
+        yield f"Its limit here: {limit}", "", f"{best / 1000 / size * 1e9:.2f}"
+
+
+@numba.njit(fastmath=True)
+def _stream(rows: np.ndarray, x: np.ndarray, repeats: int) -> None:
+    """The multiply-adds and the coefficients of a point update, with no neighbours to fetch."""
+    for _ in range(repeats):
+        for k in range(x.size):
+            weighted = (
+                ((rows[0, k] * x[k] + rows[1, k]) * x[k] + rows[2, k]) * x[k] + rows[3, k]
+            ) * x[k]
+            x[k] += rows[6, k] * (rows[4, k] * 4 - rows[5, k] * weighted)
+
+
+def python(folder: str, *arguments: str, **environment: str) -> None:
+    subprocess.run([sys.executable, *arguments], cwd=folder, env=os.environ | environment, check=True)
+
+
+def peak_memory(folder: str, *arguments: str) -> float:
+    """MB. A child starts with its parent's peak, so the command is started by a small Python."""
+    measure = "import resource as r, subprocess, sys; subprocess.run(sys.argv[1:], check=True);"
+    measure += "print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
+    command = [sys.executable, "-c", measure, sys.executable, "-m", "adem", *arguments, "--quiet"]
+    return float(subprocess.check_output(command, cwd=folder)) / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def commands() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+
+        def adem(*arguments: str, **environment: str) -> None:
+            python(folder, "-m", "adem", *arguments, "--quiet", **environment)
+
+        def imports() -> None:
+            python(folder, *IMPORTS)
+
+        runs = ["adem1982"], ["lgm"], ["present", "--set", "grid=octagon4"]
+        peaks = [peak_memory(folder, "run", *arguments) for arguments in runs]
+        yield (
+            "`adem run present` over importing the libraries",
+            "2",
+            compare(lambda: adem("run", "present"), imports, 7),
+        )
+        yield "`adem run lgm` over the same", "3", compare(lambda: adem("run", "lgm"), imports, 7)
+        first = compare(
+            lambda: adem("run", "present", NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=folder)), imports, 1
+        )
+        yield "The first run, compiling included, over the same", "20", first
+        yield "Peak memory of `adem1982` and of `lgm`, MB", "500", f"{peaks[0]:.0f}, {peaks[1]:.0f}"
+        yield "Peak memory of `present` on `octagon4`, MB", "1000", f"{peaks[2]:.0f}"
+
+
+def sweeps() -> Iterator[Row]:
+    def sweep(members: int, workers: int) -> list[str]:
+        values = ",".join(f"{co2:.0f}" for co2 in np.geomspace(200, 1000, members))
+        return ["sweep", "present", f"--workers={workers}", f"--over=forcing.co2_ppm={values}"]
+
+    with tempfile.TemporaryDirectory() as folder:
+        two, one = (partial(python, folder, "-m", "adem", *sweep(64, n), "--quiet") for n in (2, 1))
+        few, many = (peak_memory(folder, *sweep(members, 2)) for members in (8, 64))
+        results = Path(folder, "present-sweep.nc").stat().st_size / 1e6 * 56 / 64
+        yield "A sweep of 64 members on two cores over one core", "0.6", compare(two, one, 3)
+        yield "Its peak memory less that of 8 members, MB", f"{results:.0f}, the results", f"{many - few:.0f}"
+
+
+if __name__ == "__main__":
+    groups = {group.__name__: group for group in (model_years, solver, commands, sweeps)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=groups)
+    only = parser.parse_args().only
+    print("| Measure | Target, at most | Measured |\n|---|---|---|")
+    for name, group in groups.items():
+        for row in group() if only in (None, name) else ():
+            print(f"| {' | '.join(row)} |", flush=True)
