@@ -157,6 +157,14 @@ def _sum_of_four(box: np.ndarray) -> np.ndarray:
 
 
 @cache
+def domain_on_lattice() -> np.ndarray:
+    """The lattice points inside the octagon."""
+    outline, unit = _DEFINITION["outline"], _DEFINITION["projection"]["mesh"]
+    i, j = np.abs(project(lattice.LAT2, lattice.LON2)) / unit
+    return (i <= outline["i"]) & (j <= outline["j"]) & (i + j <= outline["diagonal"])
+
+
+@cache
 def named_grid(name: str) -> Grid:
     outline, step = _DEFINITION["outline"], _DEFINITION["grid"][name]["step"]
     i, j = (np.arange(-outline[key], outline[key] + step / 2, step) for key in ("i", "j"))

@@ -8,7 +8,7 @@ from adem import lattice
 from adem.boundary import gases, geography, ice_sheets, normals
 from adem.boundary.sunlight import sunlight
 from adem.experiment.settings import BUILT_IN_ICE_SHEETS, REPLACEABLE_NORMALS, Settings, files_of
-from adem.grid import Grid, named_grid
+from adem.grid import Grid, domain_on_lattice, named_grid
 from adem.orbit import Orbit, orbit_at
 from adem.physics.case import Case, Schemes
 from adem.reading.gridded import Source, gaps_filled, read_climatology
@@ -35,15 +35,15 @@ def needed_for(name: str) -> np.ndarray:
     """Where on the lattice a file of this normal must have data."""
     land = geography.built_in("land")
     # Lakes and narrow seas are masked in many files.
-    sea = (lattice.neighbourhood(land).max(axis=0) == 0) & ~_caspian() & lattice.MODELLED
+    sea = (lattice.neighbourhood(land).max(axis=0) == 0) & ~_caspian() & domain_on_lattice()
     if name in normals.OF_LAND:
-        return (land > 0.5) & (lattice.neighbourhood(land).mean(axis=0) > 0.5) & lattice.MODELLED
+        return (land > 0.5) & (lattice.neighbourhood(land).mean(axis=0) > 0.5) & domain_on_lattice()
     if name == "sea_ice":
         return sea
     return (
         sea & (normals.built_in("sea_ice") < OPEN_SEA)
         if name in normals.OF_SEA
-        else lattice.MODELLED
+        else domain_on_lattice()
     )
 
 
@@ -81,7 +81,7 @@ def prescribed_sea(settings: Settings) -> np.ndarray | None:
     return sea_anomaly(grid, source_of(settings, "forcing.sst_anomaly", "sst_anomaly"))
 
 
-def _relief(settings: Settings) -> geography.Relief:
+def relief_of(settings: Settings) -> geography.Relief:
     name = settings["forcing.ice_sheets"]
     if name == "present":
         return geography.present_relief()
@@ -116,7 +116,7 @@ def case_of(settings: Settings, monthly: normals.Normals) -> Case:
     grid = grid_of(settings)
     return Case(
         grid,
-        geography.on_grid(grid, _relief(settings)),
+        geography.on_grid(grid, relief_of(settings)),
         monthly,
         sunlight(
             grid,

@@ -9,7 +9,6 @@ LON2, LAT2 = np.meshgrid(LON, LAT)
 SHAPE = LAT2.shape
 DEGREE = 111.2  # km
 AREA = DEGREE**2 * np.cos(np.radians(LAT2)) / 1e6  # million km2
-MODELLED = LAT2 > 17  # where the grids have cells at every longitude
 
 Remap = Callable[[np.ndarray], np.ndarray]  # from some other grid to the lattice
 

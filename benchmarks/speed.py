@@ -130,7 +130,9 @@ def _stream(rows: np.ndarray, x: np.ndarray, repeats: int) -> None:
 
 
 def python(folder: str, *arguments: str, **environment: str) -> None:
-    subprocess.run([sys.executable, *arguments], cwd=folder, env=os.environ | environment, check=True)
+    subprocess.run(
+        [sys.executable, *arguments], cwd=folder, env=os.environ | environment, check=True
+    )
 
 
 def peak_memory(folder: str, *arguments: str) -> float:
@@ -138,7 +140,9 @@ def peak_memory(folder: str, *arguments: str) -> float:
     measure = "import resource as r, subprocess, sys; subprocess.run(sys.argv[1:], check=True);"
     measure += "print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
     command = [sys.executable, "-c", measure, sys.executable, "-m", "adem", *arguments, "--quiet"]
-    return float(subprocess.check_output(command, cwd=folder)) / (1e6 if sys.platform == "darwin" else 1e3)
+    return float(subprocess.check_output(command, cwd=folder)) / (
+        1e6 if sys.platform == "darwin" else 1e3
+    )
 
 
 def commands() -> Iterator[Row]:
@@ -176,7 +180,11 @@ def sweeps() -> Iterator[Row]:
         few, many = (peak_memory(folder, *sweep(members, 2)) for members in (8, 64))
         results = Path(folder, "present-sweep.nc").stat().st_size / 1e6 * 56 / 64
         yield "A sweep of 64 members on two cores over one core", "0.6", compare(two, one, 3)
-        yield "Its peak memory less that of 8 members, MB", f"{results:.0f}, the results", f"{many - few:.0f}"
+        yield (
+            "Its peak memory less that of 8 members, MB",
+            f"{results:.0f}, the results",
+            f"{many - few:.0f}",
+        )
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import numpy as np
 from adem import lattice, resources
 from adem.boundary.geography import Relief, present_relief
 from adem.errors import InputError
+from adem.grid import domain_on_lattice
 from adem.reading import axes, netcdf
 from adem.reading.gridded import Source, gaps_filled, read_map
 from adem.reading.quantities import QUANTITIES
@@ -32,7 +33,7 @@ def built_in(name: str) -> Reconstruction:
 
 def read(ice: Source, relief: Source, present: Source | None) -> Reconstruction:
     """Some reconstructions mask the sea, so a gap there counts as sea."""
-    on_land = (present_relief().land > 0.5) & lattice.MODELLED
+    on_land = (present_relief().land > 0.5) & domain_on_lattice()
 
     def whole(source: Source, at_sea: float = 0.0) -> np.ndarray | None:
         if source.variable is None and source.quantity != "ice_sheet":

@@ -11,6 +11,7 @@ from adem.cycle.month import MonthSolver, Solved
 from adem.physics.case import Fields, Physics, State
 
 Progress = Callable[[int, float], None]  # the year just done, and its largest change in K
+ACCELERATED_YEARS = 40  # a climate still moving then is near a threshold, where leaps mislead
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ def spin_up(
         )
         converged = change < tolerance and not at.leapt and all(month.closed for month in year)
         state, history, leapt = year[months.JULY].state, at.history, False
-        if accelerate and physics.slow and not converged:
+        if accelerate and physics.slow and not converged and at.years < ACCELERATED_YEARS:
             history, leap = anderson.mix(history, at.state, state, physics.slow)
             drift = np.abs(state[physics.slow] - at.state[physics.slow]).max()
             leapt = bool(leap is not state and (drift > tolerance / 2 or not at.leapt))

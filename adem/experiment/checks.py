@@ -149,6 +149,11 @@ def check_together(settings: Settings) -> None:
         for key in ("schemes.snow_cover", "schemes.ice_cover"):
             if settings[key] == "budget":
                 raise InputError(f'{key} cannot be "budget": physics adem1982 has no mass budget')
+    elif settings["schemes.ice_cover"] == "zero-isotherm":
+        raise InputError(
+            'schemes.ice_cover cannot be "zero-isotherm" with physics extended: its sea freezes by '
+            "its own heat budget, and would flip for ever. The rule can be its schemes.snow_cover"
+        )
     varies = {"built-in": physics == "extended", "sellers1973": False}.get(
         settings["schemes.snow_albedo"], True
     )

@@ -161,6 +161,8 @@ def doubts(result: Result) -> list[str]:
             if np.isfinite(cycle.change)
             else "two are needed"
         )
+        if cycle.change < settings["spinup.tolerance"]:
+            change = "the last could not be confirmed as a settled, balanced cycle"
         found.append(
             f"not converged after {cycle.checkpoint.years} years: {change} (tolerance {settings['spinup.tolerance']:g} K)"
         )

@@ -9,7 +9,6 @@ from adem.constants import ZERO_CELSIUS
 from adem.physics.case import Case, State
 from adem.schemes.catalogue import NEED_RECENT_MONTHS, Weather
 
-TOLERANCE = 0.1  # K between two computations
 MOST_FLIPS = 4  # a tile that changes between white and bare this often in a month stays white
 MOST_ITERATIONS = 60
 FROM_PHYSICS = -1.0  # in place of a cover or an albedo that no rule and no baseline gives
@@ -58,24 +57,27 @@ def _count_flips(before: np.ndarray, cover: np.ndarray, flips: np.ndarray) -> tu
 
 
 @kernel
-def _agrees(previous: np.ndarray, temperature: np.ndarray) -> bool:
+def _agrees(previous: np.ndarray, temperature: np.ndarray, tolerance: float) -> bool:
     """Compare with the previous computation, and take its place."""
     apart = 0
     for i in range(temperature.size):
-        apart += abs(temperature[i] - previous[i]) >= TOLERANCE
+        apart += abs(temperature[i] - previous[i]) >= tolerance
         previous[i] = temperature[i]
     return apart == 0
 
 
 class AlbedoIteration:
-    """Ends when two computations agree to 0.1 K, and the second turns no tile white or bare."""
+    """Ends when two computations agree within a tolerance, K, and the second turns no tile white or bare."""
 
-    def __init__(self, surfaces: Sequence[Whiteness], first_guess: Sequence[np.ndarray]) -> None:
-        self._surfaces, self._previous = surfaces, [np.zeros(guess.size) for guess in first_guess]
+    def __init__(
+        self, surfaces: Sequence[Whiteness], start: Sequence[np.ndarray], tolerance: float
+    ) -> None:
+        self._surfaces, self._previous = surfaces, [np.zeros(guess.size) for guess in start]
+        self._tolerance = tolerance
         self.count = 0
         self.settled = not any(surface.has_rules for surface in surfaces)
         if not self.settled:
-            for surface, temperature in zip(surfaces, first_guess, strict=True):
+            for surface, temperature in zip(surfaces, start, strict=True):
                 surface.follow(temperature)
 
     def advance(self, temperatures: Sequence[np.ndarray]) -> bool:
@@ -87,11 +89,23 @@ class AlbedoIteration:
         ):
             changed, flipped = surface.follow(temperature)
             calm, any_change = (
-                calm & _agrees(previous, temperature) & (not flipped),
+                calm & _agrees(previous, temperature, self._tolerance) & (not flipped),
                 any_change or changed,
             )
         self.settled = calm or self.count >= MOST_ITERATIONS
         return any_change
+
+
+def first_guess(case: Case, name: str, month: int, last_month: np.ndarray) -> np.ndarray:
+    """The temperature whose albedo a month starts from: last month's, as in the paper.
+
+    The 0 °C rule has two stable states in places, so an abnormal case adds the baseline's change
+    over the month. It then starts in the baseline's state, and leaves it only if forced to.
+    """
+    if case.departure is None:
+        return last_month
+    baseline = case.departure.baseline[name]
+    return last_month + (baseline[month] - baseline[month - 1])
 
 
 def recent_months(case: Case, name: str, before: State, latest: np.ndarray) -> State:

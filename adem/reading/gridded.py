@@ -14,7 +14,7 @@ from adem.reading.quantities import QUANTITIES, choose_units, converted
 
 MOST_STEPS = 120_000  # ten thousand years of months
 MOST_VALUES = 20_000_000_000  # in a variable
-BLOCK = 2_000_000  # values read at once, unless one map is larger
+BLOCK = 500_000  # values read at once, unless one map is larger
 WIDEST_GAP = 500.0  # km from a point that is needed to the nearest data
 
 Date = tuple[int, int] | None  # year, and month from 0
@@ -152,7 +152,7 @@ def read_series(source: Source) -> Iterator[tuple[int, np.ndarray]]:
 
 def gaps_filled(maps: np.ndarray, needed: np.ndarray, source: Source) -> np.ndarray:
     """Fill gaps from the nearest data, unless that is far from a point that is `needed`."""
-    filled, known = [], None
+    filled, known, widest, place = [], None, 0.0, ""
     for values, need in zip(maps, np.broadcast_to(needed, maps.shape), strict=True):
         if known is None or (known != np.isfinite(values)).any():
             known = np.isfinite(values)
@@ -162,10 +162,15 @@ def gaps_filled(maps: np.ndarray, needed: np.ndarray, source: Source) -> np.ndar
                 )
             nearest, distance = lattice.nearest_known(known)
         worst = np.argmax(distance * need)
-        if (distance * need).flat[worst] > WIDEST_GAP:
-            raise InputError(
-                f"{source.label} does not cover the domain: it has no data within {distance.flat[worst]:.0f} km "
-                f"of {lattice.LAT2.flat[worst]:g} N, {lattice.LON2.flat[worst]:g} E"
-            )
+        if (gap := (distance * need).flat[worst]) > widest:
+            widest, place = gap, f"{lattice.LAT2.flat[worst]:g} N, {lattice.LON2.flat[worst]:g} E"
         filled.append(values.ravel()[nearest])
+    if widest > WIDEST_GAP:
+        raise InputError(
+            f"{source.label} does not cover the domain: it has no data within {widest:.0f} km of {place}"
+        )
+    if widest > WIDEST_GAP / 2:
+        warn(
+            f"{source.label} has gaps, as at {place}; they were filled from up to {widest:.0f} km away"
+        )
     return np.stack(filled)

@@ -21,6 +21,7 @@ __all__ = [
     "mean_albedo",
     "multiple_reflection",
     "petzold_albedo",
+    "relative_error",
     "shallow_snow_albedo",
     "station_age_curve",
     "station_albedo",
@@ -124,6 +125,11 @@ def mean_albedo(interval: Values, cloud: Values, melting: Values = False) -> Val
 
     clear = (1 - melting) * clear_sky(False) + melting * clear_sky(True)
     return clear * (1 + cloud_change(cloud))
+
+
+def relative_error(observed: Values, predicted: Values) -> float:
+    """The mean of |predicted - observed| / observed, over the days that have both."""
+    return float(np.nanmean(np.abs(np.divide(predicted, observed) - 1)))
 
 
 def _station(name: str) -> _Station:

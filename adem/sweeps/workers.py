@@ -113,7 +113,7 @@ class Cluster:
             self._client.submit(run_member, member, shared, pure=False): n
             for n, member in members.items()
         }
-        for future in as_completed(futures):
+        for future in as_completed(futures, loop=self._client.loop):
             failed = future.status != "finished"
             yield (
                 futures.pop(future),

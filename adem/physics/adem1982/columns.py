@@ -13,7 +13,7 @@ from adem.physics.adem1982 import constants as c
 from adem.physics.adem1982 import equations
 from adem.physics.adem1982.equations import Sky, Tile
 from adem.physics.case import Case, Fields, State
-from adem.physics.whitening import AlbedoIteration, Whiteness, recent_months
+from adem.physics.whitening import AlbedoIteration, Whiteness, first_guess, recent_months
 from adem.schemes.catalogue import Weather
 from adem.solver.links import convergence
 
@@ -91,28 +91,20 @@ class PaperColumns:
         self._air_inertia = c.AIR_CAPACITY / months.SECONDS[month.number]
         # The sea starts each month from the observed temperature, plus any computed anomaly.
         self._sea_before, self._tiles = month.observed_sea_before, month.tiles
-        self._surface = first_guess = [before["land"], before["sea"]]
-        self._start = before["land"], self._sea_before
         if departure := case.departure:
-            normal, baseline = (
-                departure.normal["tile_temperature"],
-                departure.baseline["tile_temperature"],
+            anomaly = before["sea"] - departure.normal["tile_temperature"][month.number - 1, 1]
+            self._sea_before = self._sea_before + anomaly
+        self._start, self._surface = (
+            (before["land"], self._sea_before),
+            [before["land"], before["sea"]],
+        )
+        if departure and departure.sea_anomaly is not None:
+            sea = departure.baseline["tile_temperature"][month.number, 1]
+            self._start = before["land"], sea + departure.sea_anomaly[month.number]
+            self._tiles = (
+                month.tiles[0],
+                month.tiles[1]._replace(inertia=np.full(sea.size, PRESCRIBED)),
             )
-            self._sea_before = self._sea_before + (before["sea"] - normal[month.number - 1, 1])
-            self._start = before["land"], self._sea_before
-            # The 0 °C rule has two stable states in places: begin in the baseline's.
-            first_guess = list(
-                baseline[month.number] + (self._surface - baseline[month.number - 1])
-            )
-            if departure.sea_anomaly is not None:
-                self._start = (
-                    before["land"],
-                    baseline[month.number, 1] + departure.sea_anomaly[month.number],
-                )
-                self._tiles = (
-                    month.tiles[0],
-                    month.tiles[1]._replace(inertia=np.full(case.grid.size, PRESCRIBED)),
-                )
         weather = month.weather
         if (recent := before.get("recent", self._recent().get("recent"))) is not None:
             weather = (
@@ -120,7 +112,11 @@ class PaperColumns:
                 weather[1]._replace(recent=recent[:, 1]),
             )
         self._whiteness = [Whiteness(case, month.number, known, ALL) for known in weather]
-        self._albedo = AlbedoIteration(self._whiteness, first_guess)
+        self._albedo = AlbedoIteration(
+            self._whiteness,
+            list(first_guess(case, "tile_temperature", month.number, np.array(self._surface))),
+            c.ALBEDO_TOLERANCE,
+        )
         self._given = tuple(month.sky), *map(tuple, self._tiles)
         self._air: np.ndarray | None = None
         self._gradient_terms = np.zeros(case.grid.size)

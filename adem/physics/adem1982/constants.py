@@ -28,6 +28,7 @@ AIR_REFERENCE = SURFACE_REFERENCE - LAPSE_RATE * HEIGHT_700  # K at 700 hPa, whe
 AIR_ABSORPTION = 0.18  # share of the insolation (a2)
 CLOUD_ABSORPTION = 0.04  # likewise, for full cloud (b3)
 CLOUD_PER_CONDENSATION = 6.96e-3  # m2 W-1 (D2, Eq. 14), as in later code of Adem's group
+ALBEDO_TOLERANCE = 0.1  # K between two computations of a month
 WHITE_ELSEWHERE = 0.45  # albedo of snow or ice where January has none
 
 TRANSFER = 1.3e-3  # the bulk coefficient for heat and vapour

@@ -9,13 +9,21 @@ from adem.compiled import kernel
 from adem.physics.case import CLOSURE, Case, Fields, State
 from adem.physics.extended import diagnostics
 from adem.physics.extended.land import Land, step_land
+from adem.physics.extended.ocean import OceanMonth
 from adem.physics.extended.parameters import Parameters
 from adem.physics.extended.sea import Sea, step_sea
 from adem.physics.extended.tiles import Tiles, add_to_cells
-from adem.physics.whitening import FROM_PHYSICS, AlbedoIteration, Whiteness, recent_months
+from adem.physics.whitening import (
+    FROM_PHYSICS,
+    AlbedoIteration,
+    Whiteness,
+    first_guess,
+    recent_months,
+)
 from adem.schemes.catalogue import Weather
 
 LASTING_SNOW = 30.0  # mm: snow beyond this at the end of August turns to ice, and leaves the budget
+ALBEDO_TOLERANCE = 0.003  # K, for a published scheme: well below the spin-up's tolerance
 FLATTEST, STEEPEST = -0.5, -50.0  # W m-2 K-1: limits on F3, which keep Eq. 3 diagonally dominant
 
 
@@ -25,7 +33,7 @@ class Month(NamedTuple):
     sea_tiles: Tiles
     land: Land
     sea: Sea
-    enthalpy: np.ndarray  # prescribed, or else a first guess
+    ocean: OceanMonth
     condensation: np.ndarray  # G5, less any evaporation that returns at once
     overturning: np.ndarray
 
@@ -57,15 +65,23 @@ class TileColumns:
             + case.greenhouse[month.number]
             + self._inertia * before["air"]
         )
-        at_sea = month.sea_tiles.cell
-        self._skin, self._enthalpy = month.land.skin_before.copy(), month.enthalpy.copy()
-        self._ice_skin, self._sea_surface = before["ice_skin"][at_sea], before["sea"][at_sea]
+        self._enthalpy = month.ocean.enthalpy.copy()
+        self._skin, self._ice_skin, self._sea_surface = (
+            first_guess(case, f"tile_{name}", month.number, before[name]).take(tiles.slot)
+            for name, tiles in (
+                ("skin", month.land_tiles),
+                ("ice_skin", month.sea_tiles),
+                ("sea", month.sea_tiles),
+            )
+        )
         self._recent = (
             before | self._recent_months(before) if "recent_land" not in before else before
         )
         self._snow = self._whiteness(month.land_tiles, sea=False)
         self._ice = self._whiteness(month.sea_tiles, sea=True)
-        self._albedo = AlbedoIteration((self._snow, self._ice), (self._skin, self._sea_surface))
+        self._albedo = AlbedoIteration(
+            (self._snow, self._ice), (self._skin, self._sea_surface), ALBEDO_TOLERANCE
+        )
         self._slope = -self._inertia - 2.5 - (10 + 10 * self._returned) * (1 - case.geography.land)
         self._last: tuple[np.ndarray, np.ndarray] | None = None
         self._iterations = 0
@@ -162,6 +178,7 @@ class TileColumns:
             self._before["enthalpy"][month.sea_tiles.cell],
         )  # fmt: skip
         fields = diagnostics.of_cells(case.geography, month.land_tiles, land, month.sea_tiles, sea)
+        state = self.state()
         rlut = fields["rlut"] - case.greenhouse[month.number]
         kept = case.sunlight.insolation[month.number] - fields["rsut"] - rlut
         rain_heat = month.condensation + self._returned * fields["hfls"]
@@ -173,5 +190,9 @@ class TileColumns:
             "rain_heat": rain_heat,
             "overturning": month.overturning,
             "condensation": rain_heat + fields["fusion"],
-            "enthalpy": month.sea_tiles.placed(self._enthalpy, self._before["enthalpy"]),
+            "enthalpy": state["enthalpy"],
+            "tile_skin": state["skin"],
+            "tile_sea": state["sea"],
+            "tile_ice_skin": state["ice_skin"],
+            "tile_open_water": month.sea_tiles.placed(month.ocean.open_water, np.ones_like(air)),
         }

@@ -12,9 +12,9 @@ from adem.physics.extended.columns import Month, TileColumns
 from adem.physics.extended.hydrology import SOIL_CAPACITY
 from adem.physics.extended.land import Land
 from adem.physics.extended.parameters import Parameters, fitted
-from adem.physics.extended.sea import Sea, ice_pack
+from adem.physics.extended.sea import Sea
 from adem.physics.extended.tiles import LAND_KINDS, Tiles, land_tiles, sea_tiles
-from adem.physics.whitening import FROM_PHYSICS
+from adem.schemes.catalogue import zero_isotherm
 from adem.solver.links import Links
 
 GLACIER_ICE_ALBEDO = 0.5  # where its snow has melted
@@ -25,7 +25,9 @@ class Extended:
     def __init__(self, case: Case, parameters: Parameters | None = None) -> None:
         self.case, self._p = case, parameters or fitted()
         geography, departure = case.geography, case.departure
-        self.slow = "enthalpy" if departure and departure.sea_anomaly is None else None
+        # The 0 °C rule jumps, so extrapolating over years would mislead.
+        smooth = departure and departure.sea_anomaly is None and zero_isotherm not in case.schemes
+        self.slow = "enthalpy" if smooth else None
         self._land, self._sea = land_tiles(geography), sea_tiles(geography)
         self._circulation, self._ocean = Circulation(case, self._p), ocean.Ocean(case, self._sea)
         self._land_sky, self._sea_sky = self._skies(self._land), self._skies(self._sea)
@@ -69,8 +71,7 @@ class Extended:
         case, on_land, at_sea = self.case, self._land, self._sea.cell
         enthalpy = before["enthalpy"][at_sea]
         given, inertia = self._ocean.month(month, enthalpy), ocean.inertia(month)
-        ice = ice_pack(given.enthalpy, given.spread, given.held_ice, FROM_PHYSICS).cover
-        maritime = self._circulation.maritime(month, self._sea.total(1 - ice))
+        maritime = self._circulation.maritime(month, self._sea.total(given.open_water))
         land = Land(
             self._land_sky[month], float(months.DAYS[month]), *self._ground, maritime[on_land.cell],
             self._precipitation(month, before["air"])[on_land.cell] * self._orographic,
@@ -90,7 +91,7 @@ class Extended:
             self._sea,
             land,
             sea,
-            given.enthalpy,
+            given,
             self._rain_heat(month, before["air"]),
             self._circulation.overturning(month, before["air"]),
         )

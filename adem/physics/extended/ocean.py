@@ -22,6 +22,7 @@ class OceanMonth(NamedTuple):
     convergence: np.ndarray | None  # W m-2; None if the enthalpy is prescribed
     held_ice: np.ndarray
     spread: np.ndarray
+    open_water: np.ndarray  # its expected share, which makes the air maritime
 
 
 class Ocean:
@@ -34,41 +35,37 @@ class Ocean:
 
     def month(self, month: int, before: np.ndarray) -> OceanMonth:
         """`before` is last month's enthalpy."""
-        held, spread, departure = (
-            np.full(before.size, FROM_PHYSICS),
-            self._spread[month],
-            self._departure,
-        )
+        departure, held, spread = self._departure, self._held_ice(month), self._spread[month]
+        expected = before + (self._normal[month] - self._normal[month - 1])
+        open_water = 1 - ice_pack(expected, spread, FROM_PHYSICS, FROM_PHYSICS).cover
         if departure is None:
-            return OceanMonth(self._normal[month], None, held, spread)
+            return OceanMonth(self._normal[month], None, held, spread, open_water)
         if departure.hold.ice_area:
-            held = departure.baseline["tile_frozen"][month, self._cell]
-        baseline = departure.baseline["enthalpy"]
+            open_water = departure.baseline["tile_open_water"][month, self._cell]
         if departure.sea_anomaly is not None:
-            enthalpy = (baseline[month] + departure.sea_anomaly[month])[self._cell]
-            return OceanMonth(enthalpy, None, held, spread)
-        convergence = departure.normal["tile_convergence"][month, self._cell] + self._restoring(
-            month - 1, before
-        )
+            enthalpy = departure.baseline["enthalpy"][month] + departure.sea_anomaly[month]
+            return OceanMonth(enthalpy[self._cell], None, held, spread, open_water)
+        convergence = departure.normal["tile_convergence"][month, self._cell]
         return OceanMonth(
-            before + (baseline[month] - baseline[month - 1])[self._cell], convergence, held, spread
+            expected, convergence + self._restoring(month - 1, before), held, spread, open_water
         )
+
+    def _held_ice(self, month: int) -> np.ndarray:
+        if self._departure and self._departure.hold.ice_area:
+            return self._departure.baseline["tile_frozen"][month, self._cell]
+        return np.full(self._cell.size, FROM_PHYSICS)
 
     def _restoring(self, month: int, enthalpy: np.ndarray) -> np.ndarray:
         """Heat for ice beyond the normal. The rest of the sea pays for it, so none is created.
 
         With the convergence simply fixed, the ice edge would drift, and cold ice thicken for ever.
         """
-        departure, held = self._departure, FROM_PHYSICS
-        if departure and departure.hold.ice_area:
-            held = departure.baseline["tile_frozen"][month, self._cell]
-        pack, normal = (
-            ice_pack(enthalpy, self._spread[month], held, FROM_PHYSICS),
-            self._normal_pack,
+        pack = ice_pack(enthalpy, self._spread[month], self._held_ice(month), FROM_PHYSICS)
+        heat = EDGE_RESTORING * (pack.cover - self._normal_pack.cover[month])
+        heat += (
+            MIXED_LAYER_CAPACITY / ICE_RESIDENCE * (pack.frozen - self._normal_pack.frozen[month])
         )
-        heat = EDGE_RESTORING * (pack.cover - normal.cover[month])
-        heat += MIXED_LAYER_CAPACITY / ICE_RESIDENCE * (pack.frozen - normal.frozen[month])
-        payer = 1.1 - pack.cover
+        payer = 1.1 - pack.cover  # mostly open water, but a frozen sea must still pay
         return heat - payer * (heat * self._area).sum() / (payer * self._area).sum()
 
 

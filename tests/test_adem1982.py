@@ -1,0 +1,62 @@
+"""The paper's physics behaves as the paper reports."""
+
+import numpy as np
+import pytest
+
+from adem import months
+from adem.experiment.experiment import load
+from adem.output.results import Cells
+from adem.physics.adem1982 import constants as c
+from adem.physics.whitening import AlbedoIteration, Whiteness
+from adem.schemes.catalogue import Weather
+from adem.simulation import PHYSICS, Simulator
+
+
+def test_iterations_and_years(result):
+    run = result("adem1982")
+    assert run.years_to_converge <= 6
+    assert run.albedo_iterations.min() >= 3 and run.albedo_iterations.max() <= 7
+
+
+def test_snow_lies_at_and_below_freezing_and_leaves_in_summer(result):
+    run = result("adem1982")
+    ground = run.where(run.sftgif == 0)
+    assert (((ground.snc == 100) == (ground.ts_land <= 273.15)) | ground.snc.isnull()).all()
+    area = Cells(run).area("snc")
+    assert area[months.JANUARY] > 40 and area[months.AUGUST] < 4
+
+
+def test_thermal_wind_of_equations_5_and_6_has_the_observed_size():
+    assert c.THERMAL_WIND * 7 / 1e6 == pytest.approx(7.5, abs=1)  # m s-1, for 7 K in 1000 km
+
+
+@pytest.mark.parametrize("rim", ["local-balance", "fixed", "no-gradient"])
+def test_an_abnormal_case_with_nothing_changed_has_no_anomaly(result, rim):
+    assert abs(result("adem1982", baseline="adem1982", rim=rim).ts_anomaly).max() < 0.002
+
+
+def test_a_brighter_sun_moves_every_response(result):
+    cells = Cells(result("adem1982", forcing__solar_factor=1.01))
+    assert 0.5 < cells.mean("ts_anomaly") < 2
+    assert cells.mean("hfls_anomaly") > 0.2 and cells.mean("clt_anomaly") > 0
+    condensed = cells["condensation"] - Cells(result("adem1982"))["condensation"]
+    np.testing.assert_allclose(cells["clt_anomaly"], 6.96e-3 * condensed, atol=1e-5)  # Eq. 14
+    assert cells.grid.mean(condensed).mean() == pytest.approx(cells.mean("hfls_anomaly"), rel=0.3)
+
+
+def test_the_papers_rim_varies_and_a_fixed_one_does_not(result):
+    def on_rim(**changes):
+        cells = Cells(result("adem1982", forcing__solar_factor=1.01, **changes))
+        return cells["ta700_anomaly"][:, cells.grid.rim]
+
+    assert on_rim().mean() > 0.3
+    assert not on_rim(rim="fixed").any()
+
+
+def test_a_tile_that_keeps_flipping_is_settled_as_white():
+    case = PHYSICS["adem1982"](Simulator().case(load("adem1982").settings)).case
+    snow = Whiteness(case, 0, Weather(False, *np.zeros((6, 1))), slice(None))
+    iteration = AlbedoIteration([snow], [np.array([280.0])], 0.1)
+    while not iteration.settled:
+        iteration.advance([270 + 10 * snow.cover])  # warm when white, and cold when bare
+    assert snow.cover == 1 and iteration.count < 10

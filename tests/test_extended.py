@@ -1,0 +1,155 @@
+"""The extended physics: what it may depend on, and how it responds."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import adem
+from adem import months
+from adem.boundary import normals
+from adem.cycle.spinup import Checkpoint, spin_up
+from adem.experiment.experiment import load, named_experiments
+from adem.grid import GRID_NAMES
+from adem.output.results import Cells
+from adem.physics.extended.model import Extended
+from adem.simulation import Simulator
+
+
+@pytest.fixture(scope="module")
+def present():
+    case = Simulator().case(load("present").settings)
+    return case, spin_up(Extended(case), 0.001, 20)
+
+
+def test_no_observed_land_temperature_or_snow_enters(present):
+    case, usual = present
+    spoilt = {
+        name: np.nan * normals.built_in(name)
+        for name in ("land_temperature", "snow", "ice_temperature")
+    }
+    other = spin_up(Extended(replace(case, normals=normals.Normals(case.grid, spoilt))), 0.001, 20)
+    np.testing.assert_array_equal(other.fields["tas"], usual.fields["tas"])
+
+
+@pytest.mark.parametrize(("warmer", "snow", "soil"), [(-30, 2000, 0), (20, 0, 200)])
+def test_the_starting_state_is_forgotten(present, warmer, snow, soil):
+    case, usual = present
+    start = Extended(case).start()
+    start |= {name: start[name] + warmer for name in ("air", "skin")}
+    start |= {"snow": start["snow"] + snow, "soil": 0 * start["soil"] + soil}
+    other = spin_up(Extended(case), 0.001, 20, Checkpoint(start))
+    np.testing.assert_allclose(other.fields["tas"], usual.fields["tas"], atol=0.01)
+
+
+@pytest.mark.parametrize("grid", GRID_NAMES)
+def test_converges_within_eight_years_on_every_grid(result, grid):
+    run = result("present", grid=grid)
+    assert run.converged and run.years_to_converge <= 8
+    np.testing.assert_allclose(
+        Cells(run).area("snc"), Cells(result("present")).area("snc"), atol=1.5
+    )
+
+
+@pytest.mark.parametrize("physics", ["extended", "adem1982"])
+@pytest.mark.parametrize("name", named_experiments())
+def test_every_named_experiment_converges(result, name, physics):
+    run = result(name, physics=physics)
+    assert run.converged and run.last_change < 0.01 and not run.attrs["warnings"]
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"hold__snow_area": True, "hold__ice_area": True, "hold__meltwater": True},
+        {"forcing__sst_anomaly": 0},
+        {"schemes__snow_albedo": "robock1980", "schemes__snow_cover": "robock1983"},
+    ],
+)
+@pytest.mark.parametrize("name", ["present", "preindustrial"])
+def test_an_experiment_that_changes_nothing_stays_at_its_baseline(result, name, changes):
+    run = result(name, baseline=name, spinup__tolerance=0.002, **changes)
+    assert abs(run.ts_anomaly).max() < 0.05
+
+
+def test_acceleration_reaches_the_same_equilibrium_sooner(result):
+    fast, plain = result("lgm"), result("lgm", spinup__accelerate=False, spinup__tolerance=0.001)
+    assert fast.years_run < 0.6 * plain.years_run
+    assert abs(fast.tas - plain.tas).max() < 0.05
+
+
+def test_doubled_co2_warms_most_in_the_polar_winter(result):
+    cells = Cells(result("2xco2"))
+    polar = cells.grid.lat > 60
+    assert 2.3 < cells.mean("tas_anomaly") < 4.5
+    assert cells.mean("tas_anomaly", "DJF", polar) > 1.5 * cells.mean("tas_anomaly")
+    assert cells.mean("tas_anomaly", "DJF", polar) > 1.5 * cells.mean("tas_anomaly", "JJA", polar)
+
+
+def test_past_climates(result):
+    holocene, glacial = Cells(result("mid-holocene")), Cells(result("lgm"))
+    assert (
+        0.5
+        < holocene.mean("tas_land_anomaly", "JJA", (holocene.grid.lat > 40) * holocene["sftlf"])
+        < 3
+    )
+    assert -10 < glacial.mean("tas_anomaly", None, glacial.grid.lat > 20) < -6.5
+
+
+def test_ice_grows_on_greenland_and_more_widely_at_inception(result):
+    today, inception = Cells(result("preindustrial")), Cells(result("inception"))
+    assert today["smb"][(today["sftgif"] == 1) & (today["orog"] > 2000)].min() > 0
+    assert (inception["smb"] > 0).sum() > (today["smb"] > 0).sum()
+
+
+@pytest.mark.parametrize("name", ["solar-minus-1", "solar-plus-1"])
+def test_robocks_order_of_feedbacks(result, name):
+    def response(*held):
+        run = result(name, **{f"hold__{feedback}": True for feedback in held})
+        for variable, feedback in (("snc", "snow_area"), ("siconc", "ice_area")):
+            assert (abs(run[f"{variable}_anomaly"]).max() < 1e-4) == (feedback in held)
+        return abs(Cells(run).mean("tas_anomaly"))
+
+    ice_only, snow_only = response("snow_area", "meltwater"), response("ice_area", "meltwater")
+    assert response() > ice_only > snow_only > response("snow_area", "ice_area", "meltwater")
+
+
+@pytest.mark.parametrize("physics", ["extended", "adem1982"])
+def test_a_prescribed_sea_anomaly_is_kept(result, physics):
+    run = result("present", physics=physics, forcing__sst_anomaly=2)
+    assert abs(run.ts_sea_anomaly.where(run.lat < 35) - 2).max() < 1e-3
+
+
+@pytest.mark.parametrize("physics", ["extended", "adem1982"])
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [("solar_factor", 0.8), ("solar_factor", 1.2), ("co2_ppm", 100), ("co2_ppm", 3000)],
+)
+def test_extreme_forcing_ends_finite_and_with_a_warning(physics, key, value):
+    with pytest.warns(adem.ModelWarning) as warned:
+        run = adem.run("present", {"physics": physics, "grid": "adem512", "forcing": {key: value}})
+    assert any("range of validity" in str(warning.message) for warning in warned)
+    assert np.isfinite(Cells(run)["ts"]).all()
+    assert run.converged or "not converged" in run.attrs["warnings"]
+
+
+@pytest.mark.parametrize(
+    ("switch", "field"), [("cover", "sftgif"), ("height", "orog"), ("coastline", "sftlf")]
+)
+def test_each_part_of_the_ice_sheets_can_act_alone(result, switch, field):
+    off = {
+        f"forcing__ice_{part}": False for part in ("cover", "height", "coastline") if part != switch
+    }
+    cells = Cells(result("present", grid="adem512", forcing__ice_sheets="ice5g-21ka", **off))
+    inland = cells["sftlf"] - cells["sftlf_anomaly"] == 1
+    moved = {
+        name: np.abs(cells[f"{name}_anomaly"][inland | (name == "sftlf")]).max()
+        for name in ("sftgif", "orog", "sftlf")
+    }
+    assert [
+        name
+        for name, limit in {"sftgif": 0.05, "orog": 50, "sftlf": 0.05}.items()
+        if moved[name] > limit
+    ] == [field]
+    assert months.annual_mean(cells["tas_anomaly"]).min() < -3

@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+import xarray as xr
+
+import adem
+
+
+@pytest.mark.parametrize("name", ["present", "adem1982"])
+def test_no_anomaly_stays_none_and_a_warm_sea_fades(name):
+    assert abs(adem.forecast(name, 0, start=6, months=14).ts_anomaly).max() < 0.03
+    warm = adem.forecast(name, 1.0, start=11, months=24)
+    sea = warm.ts_sea_anomaly.where(warm.lat < 50).mean(["x", "y"]).values
+    assert list(warm.time.dt.month[:3]) == [12, 1, 2]
+    assert 0.9 < sea[0] < 1 and 0.2 < sea[-1] < 0.8 and warm.ta700_anomaly[0].mean() > 0.2
+
+
+def test_hindcast_of_a_made_up_red_noise_gives_its_known_skill():
+    """For x' = r x + noise, persistence has an error of sqrt(2 (1 - r)), and damping sqrt(1 - r²)."""
+    random, memory, count = np.random.default_rng(3), 0.7, 240
+    lat, lon = np.arange(-5, 91, 5.0), np.arange(0, 360, 5.0)
+    noise = [random.normal(size=(lat.size, lon.size))]
+    for _ in range(count - 1):
+        noise.append(
+            memory * noise[-1] + np.sqrt(1 - memory**2) * random.normal(size=noise[0].shape)
+        )
+    time = ("time", np.arange(count), {"units": "months since 1950-01-15"})
+    series = xr.Dataset(
+        {"sst": (("time", "lat", "lon"), 290 + np.array(noise), {"units": "K"})},
+        {"time": time, "lat": lat, "lon": lon},
+    )
+    series.to_netcdf("sst.nc")
+    skill = adem.hindcast("sst.nc", settings={"grid": "adem512"})
+    error = {
+        name: scores["rmse"] / skill["climatology"]["rmse"]
+        for name, scores in skill.items()
+        if name != "forecasts"
+    }
+    assert error["persistence"] == pytest.approx(np.sqrt(2 * (1 - memory)), abs=0.02)
+    assert error["damped_persistence"] == pytest.approx(np.sqrt(1 - memory**2), abs=0.02)
+    assert error["damped_persistence"] < error["model"] < error["persistence"]
+    series.isel(time=slice(12)).to_netcdf("short.nc")
+    with pytest.raises(adem.InputError, match="36 months"):
+        adem.hindcast("short.nc")

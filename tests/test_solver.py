@@ -1,0 +1,61 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from adem.constants import EARTH_RADIUS
+from adem.grid import GRID_NAMES, named_grid, unproject
+from adem.solver.linear import Operator
+from adem.solver.links import build_links, closed_at_rim
+
+K, CAPACITY = 3e6, 5e6
+
+
+def rotation(grid, speed):
+    """The streamfunction of a solid rotation with this wind at the equator."""
+    edges = (np.append(axis, axis[-1] + grid.mesh) - grid.mesh / 2 for axis in (grid.x, grid.y))
+    return -speed * EARTH_RADIUS * np.sin(np.radians(unproject(*np.meshgrid(*edges))[0]))
+
+
+def test_second_order_convergence_to_a_spherical_harmonic():
+    errors = []
+    for name in GRID_NAMES:
+        grid, speed = named_grid(name), 4.0
+        lat, lon = np.radians(grid.lat), np.radians(grid.lon)
+        shape = 20 * np.sin(lat) * np.cos(lat) ** 2  # degree 3, order 2
+        exact = shape * np.cos(2 * lon)
+        laplacian, eastward = (
+            -12 * exact / EARTH_RADIUS**2,
+            -2 * shape * np.sin(2 * lon) / EARTH_RADIUS,
+        )
+        source = 5 * exact - CAPACITY * (K * laplacian - speed * eastward)
+        operator = Operator(grid, np.add(*build_links(grid, rotation(grid, speed), K, CAPACITY)))
+        solved = operator.solve(np.full(grid.size, -5.0), source, exact * ~grid.interior, 1e-7)
+        errors.append(np.abs(solved - exact).max())
+    np.testing.assert_allclose(-np.diff(np.log2(errors)), 2, atol=0.15)
+
+
+@given(st.sampled_from(GRID_NAMES[:3]), st.floats(-60, 60), st.booleans(), st.integers(0, 1000))
+def test_relaxation_equals_the_direct_solve_in_any_wind(name, speed, closed, seed):
+    grid, random = named_grid(name), np.random.default_rng(seed)
+    weights = np.add(*build_links(grid, rotation(grid, speed), K, CAPACITY))
+    assert weights.min() >= -1e-9
+    operator = Operator(grid, closed_at_rim(grid, weights) if closed else weights)
+    system = (
+        -random.uniform(0.5, 30, grid.size),
+        random.normal(0, 100, grid.size),
+        random.normal(0, 10, grid.size),
+    )
+    np.testing.assert_allclose(
+        operator.solve(*system, 1e-8), operator.solve_directly(*system), atol=1e-7
+    )
+
+
+def test_transport_creates_no_heat():
+    grid, random = named_grid("octagon"), np.random.default_rng(2)
+    wind = grid.to_corners(random.normal(0, 2e7, grid.size))
+    operator = Operator(
+        grid, np.add(*build_links(grid, wind, random.uniform(1e6, 5e6, grid.size), CAPACITY))
+    )
+    gain = operator(random.normal(size=grid.size) * (grid.lat > 30)) * grid.area
+    assert abs(gain.sum()) < 1e-12 * np.abs(gain).sum()
