@@ -55,7 +55,9 @@ def monthly_file():
 
     def write(name, variable, units, field, step=4.0, edit=None):
         month, lat, lon = np.arange(12), np.arange(-88, 90, step), np.arange(0, 360, step)
-        values = field(*np.meshgrid(month, lat, lon, indexing="ij")) + np.zeros((12, lat.size, lon.size))
+        values = field(*np.meshgrid(month, lat, lon, indexing="ij")) + np.zeros(
+            (12, lat.size, lon.size)
+        )
         dataset = xr.Dataset(
             {variable: (("time", "lat", "lon"), values, {"units": units} if units else {})},
             {

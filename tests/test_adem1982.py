@@ -27,7 +27,7 @@ def test_snow_lies_at_and_below_freezing_and_leaves_in_summer(result):
 
 
 def test_thermal_wind_of_equations_5_and_6_has_the_observed_size():
-    assert c.THERMAL_WIND * 7 / 1e6 == pytest.approx(7.5, abs=1)  # m s-1, for 7 K in 1000 km
+    assert pytest.approx(7.5, abs=1) == c.THERMAL_WIND * 7 / 1e6  # m s-1, for 7 K in 1000 km
 
 
 @pytest.mark.parametrize("rim", ["local-balance", "fixed", "no-gradient"])

@@ -62,7 +62,7 @@ def inland() -> np.ndarray:
 
 
 def regions() -> dict[str, np.ndarray]:
-    america = (lattice.LON2 > 191) & (lattice.LON2 < np.where(lattice.LAT2 > 67, 350, 330))
+    america = (lattice.LON2 > 191) & (np.where(lattice.LAT2 > 67, 350, 330) > lattice.LON2)
     return {
         "hemisphere": inland(),
         "eurasia": inland() & ~america,

@@ -1,0 +1,1 @@
+"""Makes the generated parts of the docs. Run `python -m docs.make` in a clone."""
