@@ -1,7 +1,7 @@
 """The two ways in which functions are handed to numba."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 from numba.extending import register_jitable
@@ -13,15 +13,15 @@ Real = Any
 Index = Any  # likewise one index, or a slice
 
 # NumPy's error model drops the test for division by zero, which would stop vectorisation.
-_OPTIONS = {"fastmath": True, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {"fastmath": True, "error_model": "numpy"}
 
 
 def kernel(function: Function) -> Function:
     """Compile a loop on first use, and keep the machine code if any folder can be written."""
     try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:
-        return numba.njit(**_OPTIONS)(function)
+        return cast(Function, numba.njit(**_OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:

@@ -110,7 +110,7 @@ class Grid:
 
     @cached_property
     def _samples(self) -> tuple[np.ndarray, np.ndarray]:
-        """(sample, cell): lattice points under evenly spaced parts of each cell, and their areas."""
+        """(sample, cell): the lattice point under each part of a cell, and the part's area."""
         count = max(round(self.mesh / 55e3), 3)
         offsets = ((np.arange(count) + 0.5) / count - 0.5) * self.mesh
         dx, dy = (axis.reshape(-1, 1) for axis in np.meshgrid(offsets, offsets))

@@ -83,7 +83,11 @@ def hindcast(
 
 def _anomalies(grid: Grid, source: Source) -> tuple[np.ndarray, np.ndarray]:
     """Each month's number, in order, and its departure from the file's own climatology."""
-    series, needed, sea = {}, inputs.needed_for("sst").all(axis=0), 1 - geography.built_in("land")
+    series, needed, sea = (
+        {},
+        np.all(inputs.needed_for("sst"), axis=0, keepdims=True),
+        1 - geography.built_in("land"),
+    )
     for date, values in read_series(source):
         if date in series:
             raise InputError(

@@ -86,7 +86,7 @@ def sun_above(
 
 
 def monthly_sun(latitude: np.ndarray, month: np.ndarray, orbit: Orbit) -> tuple[np.ndarray, ...]:
-    """Mean insolation in solar constants, and the mean sine of the Sun's elevation weighted by it."""
+    """Mean insolation in solar constants, and the sine of the Sun's elevation weighted by it."""
     days = months.EDGES[month, None] + months.DAYS[month, None] * (np.arange(30) + 0.5) / 30
     declination, closeness = sun_position(days, orbit)
     light, square = (

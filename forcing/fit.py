@@ -21,6 +21,7 @@ from adem.orbit import orbit_at
 from adem.physics.case import Case, Fields, Schemes
 from adem.physics.extended.model import Extended
 from adem.physics.extended.parameters import Parameters, fitted, priors
+from adem.physics.ramps import share_above
 
 BANDS = np.arange(20, 91, 5)
 PRIOR_WEIGHT = 0.2  # the cost, as a misfit, of moving a parameter across its whole range
@@ -55,6 +56,7 @@ class Misfit:
         open_sea = far_sea * (ice.max(axis=0) < 0.02)
         too_warm = fields["tas_land"] - normals["land_temperature"]
         snow = fields["snc"] - normals["snow"]
+        side = [share_above(cover - 0.5, 0.25) for cover in (fields["snc"], normals["snow"])]
         # Ships' net flux has a known bias in the annual mean; its seasons are sound.
         heating = (
             fields["surface_radiation"] - fields["hfss"] - fields["hfls"] - normals["sea_heating"]
@@ -63,6 +65,7 @@ class Misfit:
             "land air temperature": _scaled(too_warm, land, 1.3),
             "ice-sheet air temperature": _scaled(too_warm, land * (geography.glacier > 0.8), 6),
             "snow cover": _scaled(snow, ground, 0.06),
+            "snow line": _scaled(side[0] - side[1], ground, 0.12),
             "snow area": _scaled((snow @ ground / 1e12)[:, None], np.ones(1), 2.0),
             "zonal 700 hPa": self._zonal(fields["ta700"] - normals["air_temperature"], 1.0),
             "zonal rlut": self._zonal(fields["rlut"] - self._rlut, 7.0),

@@ -64,7 +64,8 @@ def test_every_named_experiment_converges(result, name, physics):
         {},
         {"hold__snow_area": True, "hold__ice_area": True, "hold__meltwater": True},
         {"forcing__sst_anomaly": 0},
-        {"schemes__snow_albedo": "robock1980", "schemes__snow_cover": "robock1983"},
+        {"schemes__snow_albedo": "robock1980"},
+        {"schemes__snow_cover": "robock1983"},
     ],
 )
 @pytest.mark.parametrize("name", ["present", "preindustrial"])

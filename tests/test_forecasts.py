@@ -15,7 +15,7 @@ def test_no_anomaly_stays_none_and_a_warm_sea_fades(name):
 
 
 def test_hindcast_of_a_made_up_red_noise_gives_its_known_skill():
-    """For x' = r x + noise, persistence has an error of sqrt(2 (1 - r)), and damping sqrt(1 - r²)."""
+    """For x' = r x + noise, persistence errs by sqrt(2 (1 - r)), and damping sqrt(1 - r²)."""
     random, memory, count = np.random.default_rng(3), 0.7, 240
     lat, lon = np.arange(-5, 91, 5.0), np.arange(0, 360, 5.0)
     noise = [random.normal(size=(lat.size, lon.size))]

@@ -155,12 +155,19 @@ def test_missing_values(monthly_file, marker):
 @pytest.mark.parametrize(
     ("quantity", "units", "value", "expected"),
     [
-        ("cloud", "%", 60, 0.6), ("cloud", "(0 - 1)", 0.6, 0.6), ("pressure", "hPa", 1010, 101000), ("pressure", "MB", 1010, 101000),
-        ("precipitation", "kg m**-2 s**-1", 3 / 86400, 3), ("precipitation", "Kg/m^2/s", 3 / 86400, 3),
-        ("precipitation", "mm/day", 3, 3), ("precipitation", "m s-1", 3e-3 / 86400, 3), ("precipitation", "mm per year", 1095, 3),
-        ("relief", "m**2 s**-2", 9810, 1000), ("sst_anomaly", "degC", -2, -2),
+        ("cloud", "%", 60, 0.6),
+        ("cloud", "(0 - 1)", 0.6, 0.6),
+        ("pressure", "hPa", 1010, 101000),
+        ("pressure", "MB", 1010, 101000),
+        ("precipitation", "kg m**-2 s**-1", 3 / 86400, 3),
+        ("precipitation", "Kg/m^2/s", 3 / 86400, 3),
+        ("precipitation", "mm/day", 3, 3),
+        ("precipitation", "m s-1", 3e-3 / 86400, 3),
+        ("precipitation", "mm per year", 1095, 3),
+        ("relief", "m**2 s**-2", 9810, 1000),
+        ("sst_anomaly", "degC", -2, -2),
     ],
-)  # fmt: skip
+)
 def test_units(monthly_file, quantity, units, value, expected):
     name = monthly_file("a.nc", "field", units, lambda *_: value)
     np.testing.assert_allclose(read(name, quantity, variable="field"), expected)

@@ -18,6 +18,8 @@ TOML = '# Café\ntitle = "Été $5 [b]"\n\n[forcing]\nco2_ppm = 500\n'
     "data",
     [
         codecs.BOM_UTF8 + TOML.encode(),
+        TOML.replace(" = ", "\xa0=\xa0").encode(),
+        b"# \xe9\n" + TOML.encode(),
         *(TOML.encode(encoding) for encoding in ("utf-16", "utf-16-le", "utf-16-be", "utf-32")),
         *(TOML.replace("\n", ending).encode() for ending in ("\r\n", "\r")),
     ],

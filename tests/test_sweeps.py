@@ -83,7 +83,8 @@ def test_an_interrupted_sweep_resumes(serial, spin_ups):
 def test_a_failed_member_is_reported_and_the_rest_are_kept(command):
     Path("broken.nc").write_text("not netCDF")
     Path("cases.toml").write_text(
-        '[[case]]\nname = "$bad$"\nforcing.ice_sheets = "broken.nc"\n[[case]]\nname = "good"\nforcing.co2_ppm = 500'
+        '[[case]]\nname = "$bad$"\nforcing.ice_sheets = "broken.nc"\n'
+        '[[case]]\nname = "good"\nforcing.co2_ppm = 500'
     )
     status, _, message = command(
         "sweep", "present", "--cases", "cases.toml", "--set", "grid=adem512", "--workers", "1"

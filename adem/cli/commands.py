@@ -181,10 +181,17 @@ def forecast(options: Namespace) -> int:
     from adem import forecasts
 
     path = Path(options.output or f"{Path(options.experiment).stem}-forecast.nc")
+    anomaly = text.parse_value("forcing.sst_anomaly", options.sst_anomaly)
     forecasts.forecast(
-        options.experiment, text.parse_value("forcing.sst_anomaly", options.sst_anomaly), options.start, options.months,
-        settings=_settings(options), variable=options.variable, units=options.units, output=path,
-    )  # fmt: skip
+        options.experiment,
+        anomaly,
+        options.start,
+        options.months,
+        settings=_settings(options),
+        variable=options.variable,
+        units=options.units,
+        output=path,
+    )
     if not options.quiet:
         say(_wrote(path))
     return 0
@@ -199,9 +206,7 @@ def hindcast(options: Namespace) -> int:
     if options.json:
         say(json.dumps(skill))
         return 0
-    say(
-        f"Next month's sea-temperature anomaly: {skill.pop('forecasts')} forecasts, ice-free sea north of 20 N"
-    )
+    say(f"{skill.pop('forecasts')} forecasts of next month's anomaly, over open sea north of 20 N")
     say(f"{'RMSE, K':>30}{'Correlation':>13}")
     for name, scores in sorted(skill.items(), key=lambda item: item[1]["rmse"]):
         say(f"  {name.replace('_', ' '):<20}{scores['rmse']:8.3f}{scores['correlation']:13.3f}")

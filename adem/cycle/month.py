@@ -11,7 +11,8 @@ from adem.solver.links import Links, closed_at_rim, convergence
 from adem.solver.relaxation import relax
 
 MOST_ITERATIONS = 150
-FALL = 0.01  # of the residual in one relaxation; Eq. 3's coefficients change before the next
+FALL = 0.05  # of the residual in one relaxation; Eq. 3's coefficients change before the next
+NEARLY_CLOSED = 2.0  # W m-2: from here they barely change, so relax all the way
 COLDEST, WARMEST = 150.0, 360.0  # K: limits on an iterate
 
 
@@ -92,7 +93,8 @@ class MonthSolver:
             if self._rim == "local-balance":
                 air[self._grid.rim] -= on_rim / slope[self._grid.rim]
                 residual = self._residual(air, heating)[0]
-            relax(self._operator.stencil, slope, residual, max(FALL * worst, 0.8 * CLOSURE), air)
+            target = FALL * worst if worst > NEARLY_CLOSED else 0.8 * CLOSURE
+            relax(self._operator.stencil, slope, residual, target, air)
             _keep_within_limits(air)
         return Solved(columns, columns.state(), closed)
 

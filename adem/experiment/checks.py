@@ -108,8 +108,8 @@ def _text(key: str, value: Any) -> str:
         raise InputError(f"{key} is longer than {LONGEST_TEXT} characters")
     if key != "title" and re.search(r"[\x00-\x1f]", value):
         raise InputError(
-            f"{key} has a control character in {_shown(value)}. A backslash in double quotes starts "
-            "an escape: write a Windows path in single quotes, as 'C:\\data\\new.nc', or with /"
+            f"{key} has a control character in {_shown(value)}. In double quotes a backslash "
+            "is an escape: write a Windows path in single quotes, as 'C:\\data\\new.nc', or with /"
         )
     return value
 

@@ -105,7 +105,8 @@ def locate(
     path = folder / os.path.expanduser(name)  # noqa: PTH111 (Path's raises for an unknown user)
     if not os.path.isfile(path):  # noqa: PTH113 (likewise for a name that is too long)
         raise InputError(
-            f"there is no {what} or file {os.fspath(name)!r}; the nearest name is {checks.nearest(str(name), known)}"
+            f"there is no {what} or file {os.fspath(name)!r}; "
+            f"the nearest name is {checks.nearest(str(name), known)}"
         )
     return path
 
@@ -213,7 +214,7 @@ def load(
     overrides: Mapping[str, Any] | None = None,
     baseline: str | None = None,
 ) -> Experiment:
-    """From a name in `runs/`, a TOML file, or an earlier result. `baseline` is for one that has none."""
+    """From a name in `runs/`, a TOML file, or a result. `baseline` serves if it names none."""
     path = locate(source, named_experiments(), "experiment")
     given, stored_baseline, attributes = _read(path)
     overriding = given_settings({} if overrides is None else overrides, Path())

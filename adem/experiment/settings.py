@@ -66,7 +66,7 @@ SETTINGS: dict[str, Setting] = {
     "baseline": Setting(
         "text",
         None,
-        "The experiment, by name or file, that anomalies are measured from; `present` if any forcing is changed",
+        "The experiment (a name or file) that anomalies are from; `present` if forcing changes",
     ),
     "rim": _choice(
         RIMS,

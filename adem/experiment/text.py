@@ -1,7 +1,9 @@
 """Settings as text: TOML files as people save them, and KEY=VALUE on the command line."""
 
 import codecs
+import locale
 import re
+import sys
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -39,6 +41,10 @@ def read_toml(path: Path) -> dict[str, Any]:
     if len(data) > LARGEST_FILE:
         raise InputError(f"{path} is not an experiment file: it is larger than 1 MB")
     text = re.sub(r"\r+\n|\r", "\n", _decode(data, path)).lstrip("\ufeff").rstrip("\x1a")
+    if not text.strip():
+        raise InputError(f"{path} is empty")
+    # Text copied from a web page has no-break spaces where TOML wants plain ones.
+    text = re.sub(r"(?m)^[^\"'#\n]*", lambda outside: outside[0].replace("\xa0", " "), text)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -58,10 +64,17 @@ def _decode(data: bytes, path: Path) -> str:
         if 0 in data:
             raise InputError(f"{path} is not a text file") from None
     # A legacy code page does not name itself. That matters only outside the comments.
-    text = data.decode("cp1252", errors="replace")
-    if not re.sub(r"(?m)#[^\"'\n]*$|^\s*#.*", "", text).isascii():
-        warn(f"{path} is not UTF-8, so it was read as Western European (Windows-1252)")
-    return text
+    page = locale.getencoding() if sys.platform == "win32" else "cp1252"
+    lines, doubtful = [], False
+    for line in data.splitlines():
+        try:
+            lines.append(line.decode())
+        except UnicodeDecodeError:
+            lines.append(line.decode(page, errors="replace"))
+            doubtful |= not re.sub(r"#[^\"']*$|^\s*#.*", "", lines[-1]).isascii()
+    if doubtful:
+        warn(f"{path} is not UTF-8, so it was read as {page}; save it as UTF-8 if that is wrong")
+    return "\n".join(lines)
 
 
 def parse_value(key: str, text: str) -> Any:
@@ -97,7 +110,7 @@ def _line(name: str, value: Any) -> str:
 
 
 def to_toml(settings: Settings, explained: bool = False) -> str:
-    """The settings that are set. If `explained`, the others too, as comments with their meanings."""
+    """The settings that are set. If `explained`, the others too, as comments with meanings."""
     lines, section = [], ""
     for key, setting in SETTINGS.items():
         table, _, name = key.rpartition(".")

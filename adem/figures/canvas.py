@@ -2,6 +2,7 @@
 
 import warnings
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -31,9 +32,9 @@ UNITS = {
 }
 
 
-def new_figure(title: str, width: float, height: float, **options: str) -> Figure:
+def new_figure(title: str, width: float, height: float, **options: Any) -> Figure:
     """The title may be a user's, so it is never read as mathematics."""
-    figure = Figure(figsize=(width, height), **options)  # type: ignore[arg-type]
+    figure = Figure(figsize=(width, height), **options)
     line = " ".join("".join(c if c.isprintable() else " " for c in title).split())
     figure.suptitle(line if len(line) < 120 else line[:117] + "...", parse_math=False, fontsize=12)
     return figure
@@ -61,7 +62,7 @@ def require_format(path: Path) -> Path:
 
 def save(figure: Figure, path: Path, dpi: int = 130) -> None:
     kind = require_format(path).suffix[1:].lower()
-    quick = {"pil_kwargs": {"compress_level": 2}} if kind == "png" else {}
+    quick: dict[str, Any] = {"pil_kwargs": {"compress_level": 2}} if kind == "png" else {}
     with replacing(path) as scratch, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a user's title, in another script
         figure.savefig(scratch, format=kind, dpi=dpi, **quick)

@@ -47,15 +47,17 @@ class PolarMap:
         self._clip(*self.axes.plot(*_coastline(), color="0.25", linewidth=0.4, zorder=3))
         for latitude in (40, 60, 80):
             self.parallel(latitude, color="0.45", linewidth=0.3)
+            x, y = map(float, project(np.array(latitude), np.array(180.0)))
             self.axes.text(
-                *project(np.array(latitude), np.array(180.0)),
+                x,
+                y,
                 f"{latitude}°N",
                 fontsize=6.5,
                 color="0.3",
                 ha="center",
                 va="center",
                 zorder=6,
-            )  # type: ignore[arg-type]
+            )
 
     def _clip(self, artist: Any) -> Any:
         artist.set_clip_path(self._outline)

@@ -30,7 +30,7 @@ def snow_lines(
         cells["sftgif"] / np.where(cells["sftlf"] > 0, cells["sftlf"], np.nan)
     )
     snow, ice = (grid.to_lattice(cells[name][shown]) for name in ("snc", "siconc"))
-    lines = {"Model's snow line": (snow, BLUE, "solid")}
+    lines: dict[str, tuple] = {"Model's snow line": (snow, BLUE, "solid")}
     if forced := "snc_baseline" in cells:
         lines["Baseline's snow line"] = (
             grid.to_lattice(cells["snc_baseline"][shown]),

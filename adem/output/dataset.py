@@ -68,7 +68,12 @@ def skeleton(grid: Grid, month_numbers: np.ndarray) -> xr.Dataset:
 
 def _masked(case: Case, variable: Variable, values: np.ndarray) -> np.ndarray:
     land = case.geography.land
-    defined = {"cell": True, "land": land > 0, "sea": land < 1, "interior": case.grid.interior}
+    defined: dict[str, Any] = {
+        "cell": True,
+        "land": land > 0,
+        "sea": land < 1,
+        "interior": case.grid.interior,
+    }
     return np.where(defined[variable.where], values * variable.factor, np.nan)
 
 
@@ -164,19 +169,21 @@ def doubts(result: Result) -> list[str]:
         if cycle.change < settings["spinup.tolerance"]:
             change = "the last could not be confirmed as a settled, balanced cycle"
         found.append(
-            f"not converged after {cycle.checkpoint.years} years: {change} (tolerance {settings['spinup.tolerance']:g} K)"
+            f"not converged after {cycle.checkpoint.years} years: {change} "
+            f"(tolerance {settings['spinup.tolerance']:g} K)"
         )
     for key, (low, high) in VALID.items():
         if not low <= settings[key] <= high:
             found.append(
-                f"{key} = {settings[key]:g} is outside the model's range of validity, {low:g} to {high:g}"
+                f"{key} = {settings[key]:g} is outside the model's range of validity, "
+                f"{low:g} to {high:g}"
             )
     warming = result.climate.case.grid.mean(
         months.annual_mean(cycle.fields["ts"] - result.normal.cycle.fields["ts"])
     )
     if abs(warming) > VALID_ANOMALY:
         found.append(
-            f"the climate is {warming:+.0f} K from today's, which is outside the model's range of validity"
+            f"the climate is {warming:+.0f} K from today's, outside the model's range of validity"
         )
     return found
 

@@ -48,7 +48,8 @@ class Cells:
         maps = [str(key) for key, variable in self.result.data_vars.items() if "x" in variable.dims]
         if name not in maps:
             raise InputError(
-                f"the result has no map of {name!r}; the nearest is {nearest(name, maps or ['none'])}"
+                f"the result has no map of {name!r}; "
+                f"the nearest is {nearest(name, maps or ['none'])}"
             )
         variable = self.result.variables[name]
         if variable.shape not in (self.grid.inside.shape, (12, *self.grid.inside.shape)):

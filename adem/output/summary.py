@@ -10,7 +10,8 @@ def summary(cells: Cells) -> str:
     attributes, name = cells.result.attrs, cells.temperature
     state = "converged in" if attributes["converged"] else "NOT CONVERGED after"
     lines = [
-        f"{cells.title} ({attributes['physics']}, {attributes['grid']}): {state} {attributes['years_run']} years",
+        f"{cells.title} ({attributes['physics']}, {attributes['grid']}): "
+        f"{state} {attributes['years_run']} years",
         f"{'Area, million km²':<26}" + "".join(f"{months.NAMES[month]:>9}" for month in SHOWN),
     ]
     suffixes = {"": "", "_baseline": " in the baseline"} if "baseline" in attributes else {"": ""}

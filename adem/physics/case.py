@@ -59,8 +59,12 @@ class Case:
 class Columns(Protocol):
     """All columns during one month. The surface is solved for, and so eliminated, inside."""
 
-    settled: bool  # whether the last call left albedo and surface budgets converged
-    albedo_iterations: int
+    @property
+    def settled(self) -> bool:
+        """Whether the last call of `heating` left albedo and surface budgets converged."""
+
+    @property
+    def albedo_iterations(self) -> int: ...
 
     def heating(self, air: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """E_T + G2 + G5 less the air's storage, W m-2, and its slope with `air` (Eq. 3's F3)."""
@@ -76,7 +80,10 @@ class Columns(Protocol):
 
 class Physics(Protocol):
     case: Case
-    slow: str | None  # the part of the state that takes years to adjust, if worth accelerating
+
+    @property
+    def slow(self) -> str | None:
+        """The part of the state that takes years to adjust, if it is worth accelerating."""
 
     def start(self) -> State:
         """The state at the end of July."""

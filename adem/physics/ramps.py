@@ -1,4 +1,4 @@
-"""Smooth stand-ins for steps, kinks and exponentials. They use no call that blocks vectorisation."""
+"""Smooth stand-ins for steps, kinks and exponentials, made so that their loops vectorise."""
 
 import numpy as np
 

@@ -35,7 +35,7 @@ class Whiteness:
         self.has_rules = bool(self._cover_rule or self._albedo_rule)
 
     def follow(self, temperature: np.ndarray) -> tuple[bool, bool]:
-        """Apply the rules to a surface temperature, K. Says if anything changed, and if a tile flipped."""
+        """Apply the rules at a temperature, K. Says if anything changed, and if any flipped."""
         celsius, changed, flipped = temperature - ZERO_CELSIUS, False, False
         if self._cover_rule:
             cover, self.cover = self.cover, self._cover_rule(celsius, self._weather)
@@ -67,7 +67,7 @@ def _agrees(previous: np.ndarray, temperature: np.ndarray, tolerance: float) -> 
 
 
 class AlbedoIteration:
-    """Ends when two computations agree within a tolerance, K, and the second turns no tile white or bare."""
+    """Ends when two computations agree within a tolerance, K, and no tile flips."""
 
     def __init__(
         self, surfaces: Sequence[Whiteness], start: Sequence[np.ndarray], tolerance: float

@@ -93,7 +93,8 @@ def find_axes(file: File, variable: Variable) -> Axes:
     points = sizes[dimensions[0]] * sizes[dimensions[1]]
     if points > MOST_POINTS or max(sizes[d] for d in dimensions) > 50_000:
         raise InputError(
-            f"{variable.name} has {points:,} points in a map; the limit is {MOST_POINTS:,}, or 50,000 on a side"
+            f"{variable.name} has {points:,} points in a map; "
+            f"the limit is {MOST_POINTS:,}, or 50,000 on a side"
         )
     others = [name for name, size in sizes.items() if name not in dimensions and size != 1]
     times = [name for name in sizes if name not in dimensions and _is_time(file, name)]
@@ -101,7 +102,7 @@ def find_axes(file: File, variable: Variable) -> Axes:
     for name in others:
         if name != time:
             raise InputError(
-                f"{variable.name} has {sizes[name]} values along {name}, which is not time: select one"
+                f"{variable.name} has {sizes[name]} values along {name}, which is not time"
             )
     longitudes = values(lon) if lon.ndim == 1 or lon.dimensions == dimensions else values(lon).T
     return Axes(*_in_degrees(lat, values(lat), longitudes), dimensions, time)

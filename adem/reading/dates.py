@@ -21,7 +21,8 @@ class Dates(NamedTuple):
     @classmethod
     def counted(cls, count: np.ndarray, doubt: str = "") -> "Dates":
         """From months since January of year 0."""
-        return cls(*np.divmod(np.floor(count).astype(int), 12), doubt)
+        year, month = np.divmod(np.floor(count).astype(int), 12)
+        return cls(year, month, doubt)
 
 
 def dates_of(file: File, time: Variable | None, steps: int) -> Dates | None:

@@ -36,7 +36,7 @@ class Source:
 
 
 class _Reader:
-    """One file's maps on the lattice, in the file's own units, which are known once all are read."""
+    """One file's maps on the lattice, in its own units, which are known once all are read."""
 
     def __init__(self, source: Source, path: Path) -> None:
         self._source, self._path, self.quantity = source, path, QUANTITIES[source.quantity]
@@ -52,7 +52,8 @@ class _Reader:
             steps = len(file.dimensions[where.time]) if where.time else 1
             if not 0 < steps <= MOST_STEPS or variable.size > MOST_VALUES:
                 raise InputError(
-                    f"{variable.name} has {steps:,} time steps and {variable.size:,} values; it needs 1 to {MOST_STEPS:,} steps, and at most {MOST_VALUES:,} values"
+                    f"{variable.name} has {steps:,} time steps and {variable.size:,} values; "
+                    f"it needs 1 to {MOST_STEPS:,} steps, and at most {MOST_VALUES:,} values"
                 )
             dates = dates_of(file, axes.time_variable(file, where.time), steps)
             remap = (lattice.regular_remap if where.lat.ndim == 1 else lattice.scattered_remap)(
@@ -72,7 +73,8 @@ class _Reader:
             )
             if only:
                 warn(
-                    f"{self._path}: its only map, {variable.name}, was read as {self.quantity.description}"
+                    f"{self._path}: its only map, {variable.name}, "
+                    f"was read as {self.quantity.description}"
                 )
             if dates and dates.doubt:
                 warn(f"{self._path} {dates.doubt}")
@@ -167,10 +169,12 @@ def gaps_filled(maps: np.ndarray, needed: np.ndarray, source: Source) -> np.ndar
         filled.append(values.ravel()[nearest])
     if widest > WIDEST_GAP:
         raise InputError(
-            f"{source.label} does not cover the domain: it has no data within {widest:.0f} km of {place}"
+            f"{source.label} does not cover the domain: "
+            f"it has no data within {widest:.0f} km of {place}"
         )
     if widest > WIDEST_GAP / 2:
         warn(
-            f"{source.label} has gaps, as at {place}; they were filled from up to {widest:.0f} km away"
+            f"{source.label} has gaps, as at {place}; "
+            f"they were filled from up to {widest:.0f} km away"
         )
     return np.stack(filled)

@@ -53,7 +53,7 @@ def values(variable: Variable, index: Any = Ellipsis) -> np.ndarray:
     """Unpacked, with NaN for all that is missing."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about valid ranges and missing values of the wrong type
-        data = np.ma.filled(np.ma.asarray(variable[index], dtype=float), np.nan)
+        data: np.ndarray = np.ma.filled(np.ma.asarray(variable[index], dtype=float), np.nan)
     if not hasattr(variable, "scale_factor"):
         # The library passes over a marker whose type is not the variable's.
         for marker in np.atleast_1d(getattr(variable, "missing_value", [])):

@@ -126,7 +126,8 @@ QUANTITIES = {
     "land": Quantity("land share", "sftlf land_area_fraction", SHARE, (0, 1), 0.011),
     "relief": Quantity(
         "surface height",
-        "topo orog surface_altitude z phis zs hgt height elevation usurf geopotential surface_geopotential",
+        "topo orog surface_altitude z phis zs hgt height elevation usurf "
+        "geopotential surface_geopotential",
         HEIGHT,
         (-12e3, 9e3),
         50,
@@ -174,7 +175,8 @@ def choose_units(
         if not possible:
             raise InputError(f"{span}, which cannot be {quantity.description} in any units")
         raise InputError(
-            f"{span} and has no units: it could be {' or '.join(possible)}. State them with {option}"
+            f"{span} and has no units: it could be {' or '.join(possible)}. "
+            f"State them with {option}"
         )
     unit = next(
         (u for u, (*_, spellings) in quantity.units.items() if _plain(stated) in spellings.split()),
@@ -182,7 +184,8 @@ def choose_units(
     )
     if unit is None:
         raise InputError(
-            f"{what} has units {stated!r}, but {quantity.description} is in {', '.join(quantity.units)}. "
+            f"{what} has units {stated!r}, "
+            f"but {quantity.description} is in {', '.join(quantity.units)}. "
             f"Check the variable, or state the units with {option}"
         )
     if unit not in possible:

@@ -103,7 +103,10 @@ def correction(days: Values) -> Values:
 def petzold_albedo(
     previous: Values, days: Values, cloud: Values, melting: Values = False
 ) -> Values:
-    """Albedo `days` after snowfall, from the day before's. Multiply by 1 + `correction` to report it."""
+    """Albedo `days` after snowfall, from the day before's.
+
+    Petzold reports it times 1 + `correction`, but carries it to the next day without.
+    """
     require_within("days", days, 1, np.inf)
     return np.minimum(previous * (1 + ageing_change(days - 1, melting) + cloud_change(cloud)), 1)
 
@@ -163,7 +166,7 @@ def station_albedo(
     fresh_cloud: Values,
     melting: Values = False,
 ) -> Values:
-    """Green's second method: the albedo on the day of snowfall, moved along the station's curves."""
+    """Green's second method: the albedo of the `fresh` snow, moved along the station's curves."""
     ageing = station_age_curve(station, days, melting) / station_age_curve(station, 0, melting)
     clouding = station_cloud_curve(station, cloud) / station_cloud_curve(station, fresh_cloud)
     return np.minimum(fresh * ageing * clouding, 1)

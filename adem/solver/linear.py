@@ -24,7 +24,7 @@ class Operator:
     def solve(
         self, slope: np.ndarray, source: np.ndarray, guess: np.ndarray, tolerance: float
     ) -> np.ndarray:
-        """The x with  operator(x) + slope x + source = 0  inside, and the guess's value on the rim."""
+        """The x with  operator(x) + slope x + source = 0  inside, and the guess on the rim."""
         field = guess.copy()
         for _ in range(10):
             residual = (self(field) + slope * field + source) * self.grid.interior

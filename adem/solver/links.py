@@ -53,7 +53,7 @@ def _fill(
         for direction in range(4):
             inflow = inflows[direction]
             mixing = (diffusivity[cell] + diffusivity[neighbours[direction, cell]]) / 2
-            # Centred up to a cell Péclet number of 2; past it, upwind enough to keep weights positive.
+            # Centred up to a cell Péclet number of 2; past it, upwind to keep weights positive.
             upwinding = max(abs(inflow) / 2 - mixing, 0.0)
             links.advection[direction, cell] = (inflow / 2 + upwinding) * per_area[cell]
             links.eddy[direction, cell] = mixing * per_area[cell]

@@ -55,7 +55,7 @@ def _cases(cases: Cases) -> tuple[dict[str, Settings], list[Path]]:
         or not all(isinstance(t, Mapping) for t in tables)
     ):
         raise InputError(
-            "cases must be a list of tables of settings: in a file, each under [[case]], and nothing else"
+            "cases must be tables of settings; a file holds only these, each under [[case]]"
         )
     named = {}
     for number, table in enumerate(tables, 1):

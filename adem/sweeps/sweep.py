@@ -88,9 +88,8 @@ def carry_out(
             parts.remove()
     for number, message in enumerate(gathered.messages):
         if message:
-            warn(
-                f"{plan.label(number)}{' failed' * (gathered.status[number] == 'failed')}: {message}"
-            )
+            failed = " failed" if gathered.status[number] == "failed" else ""
+            warn(f"{plan.label(number)}{failed}: {message}")
     return dataset
 
 

@@ -23,8 +23,8 @@ HEADLINES = {
     "robock_albedo_rmse": "Albedo, points (Table 8)",
 }
 SEEN = {
-    "extended": "Seen by the model: its parameters were fitted to ERA-Interim snow. Today's sea ice is prescribed.",
-    "adem1982": "Seen by the model: its heating normals come from the temperatures that give the isotherm.",
+    "extended": "The fit has seen ERA-Interim's snow but not Robock's. Sea ice is prescribed.",
+    "adem1982": "This physics' heating normals come from the temperatures that give the isotherm.",
 }
 
 

@@ -27,7 +27,7 @@ def monthly_table(number: int, bands: np.ndarray) -> np.ndarray:
 def band_means(
     field: np.ndarray, weight: np.ndarray | float, bands: np.ndarray, width: float
 ) -> np.ndarray:
-    """Means of lattice maps over bands of latitude, by area times `weight`, where they have values."""
+    """Means of lattice maps over bands of latitude, by area times `weight`."""
     weight = lattice.AREA * weight * np.isfinite(field)
     inside = np.abs(lattice.LAT[:, None] - bands) < width / 2
     return lattice.weighted_mean(
@@ -64,7 +64,7 @@ def sea_surface() -> np.ndarray:
 
 
 def band_conditions(bands: np.ndarray) -> dict[str, np.ndarray]:
-    """What his Eq. 4 needs besides snow. The temperatures are our normals, since his are not printed."""
+    """What his Eq. 4 needs besides snow. The temperatures are our normals, not his."""
     land = geography.built_in("land")
     return {
         "ice": (sea_ice(bands - 2.5) + sea_ice(bands + 2.5)) / 2,

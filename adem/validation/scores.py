@@ -120,7 +120,7 @@ def _of_surface(surface: Surface, charts: dict[str, np.ndarray]) -> Scores:
 
 
 def against_chart(snow: np.ndarray, chart: np.ndarray) -> Scores:
-    """Overlap is the area that both call snow, at half cover or more, over the area that either does."""
+    """Overlap is the area that both call snow (half cover or more) over the area either does."""
     ours, theirs, scores = snow >= 0.5, chart >= 0.5, {}
     for region, inside in surfaces.regions().items():
         suffix = "" if region == "hemisphere" else f"_{region}"

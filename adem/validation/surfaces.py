@@ -39,7 +39,7 @@ def era_interim_snow() -> np.ndarray:
 
 
 def of_isotherm() -> Surface:
-    """No model: snow and ice wherever the observed temperature is 0 °C or less, with two albedos."""
+    """No model: snow and ice wherever the observed temperature is 0 °C or less."""
     snow = 1.0 * (normals.built_in("land_temperature") <= ZERO_CELSIUS)
     ice = 1.0 * (robock.sea_surface() <= ZERO_CELSIUS)
     open_snow, wooded, sea_ice = (

@@ -18,7 +18,7 @@ FIGURES = Path(__file__).parents[1] / "figures"
 
 
 def schemes() -> str:
-    choices = [{}] + [
+    choices: list[dict[str, str]] = [{}] + [
         {f"schemes.{key}": name}
         for key, names in (
             ("snow_cover", catalogue.COVER),
@@ -116,6 +116,7 @@ def figures() -> None:
         "Physics extended, less the built-in normals that it was fitted to", 12, 8
     )
     shown, land = fields.MID_SEASON, np.where(geography.built_in("land") > 0.5, 1, np.nan)
+    observed = normals.Normals(present.grid)
     for name, normal, levels, colours, label, bottom in (
         (
             "tas_land",
@@ -127,9 +128,7 @@ def figures() -> None:
         ),
         ("snc_seasonal", "snow", np.linspace(-0.6, 0.6, 13), "BrBG", "Snow cover (fraction)", 0.1),
     ):
-        errors = (
-            present.grid.to_lattice(present[name][shown]) - normals.built_in(normal)[shown]
-        ) * land
+        errors = present.grid.to_lattice((present[name] - observed[normal])[shown]) * land
         for chart, error in zip(
             polar.row_of_maps(figure, [months.NAMES[m] for m in shown], bottom, bottom + 0.35),
             errors,

@@ -24,7 +24,7 @@ def rebuild(root: Path) -> None:
 
 def recovered_snow() -> str:
     rows = [
-        "# RECOVERED, not printed: monthly snow cover from Robock's (1980) Eq. 4 and Tables 3, 7 and 8.",
+        "# RECOVERED, not printed: snow cover from Robock's (1980) Eq. 4 and Tables 3, 7 and 8.",
         ",".join(["lat", *(name[:3].lower() for name in months.NAMES)]),
     ]
     for band, cover in zip(

@@ -93,6 +93,7 @@ def snow_cover(root: Path) -> np.ndarray:
     water = water.where(
         (water.lat < 70) | (water.max("time") > 15)
     )  # snowless Arctic coasts are faults
+    water = water.where(source(root / T30 / "surface.nc", "lsm").values > 0.5)  # the sea dilutes it
     times = (np.arange(360) + 0.5) / 30 - 0.5
     lines = np.stack([np.interp(times, range(12), knot, period=12) for knot in np.eye(12)], 1)
     knots = water.values

@@ -13,7 +13,7 @@ from adem.physics.adem1982.constants import AIR_CAPACITY, B3
 from adem.physics.zonal import ZonalMean
 from adem.solver.linear import Operator
 
-# Half the heat of rain warms the air where it falls. Rising air carries the rest along its latitude.
+# Half the heat of rain warms the air where it falls. Overturning spreads the rest zonally.
 LOCAL_SHARE = 0.5
 THAW_MARGIN = 4.0  # °C
 

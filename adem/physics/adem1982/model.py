@@ -90,7 +90,7 @@ class Adem1982:
         cloud, precipitation, zenith = (field[month] for field in known)
         return Weather(sea, self._white[sea], forest, cloud, precipitation, zenith, np.empty(0))
 
-    def _sky(self, **abnormal: np.ndarray) -> Sky:
+    def _sky(self, **abnormal: Any) -> Sky:
         sun, zero = self.case.sunlight, np.zeros(self.case.grid.size)
         clear_share = (1 - c.AIR_ABSORPTION) * (1 - 0.02 / np.maximum(sun.sun_height, 0.05))
         transmission = np.interp(self.case.grid.lat, [30, 90], [0.45, 0.55])

@@ -89,11 +89,12 @@ def free_air(p: Parameters, sky: Sky, i: Index, ta700: Real, maritime: Real) -> 
     sun = sky.insolation[i] / 100
     cold = mean_above(p.cold_onset + ZERO_CELSIUS - ta700, 6.0)
     layering = (1 - p.maritime_mixing * maritime) * (1 - p.sun_mixing * sun)
+    desert = (1 - sky.wetness[i]) ** 4 * (1 - maritime) * (1 - p.desert_height * sky.height[i])
     lapse = (
         p.lapse_rate
         + p.lapse_wet * sky.wetness[i]
         + p.lapse_sun * sun
-        + p.lapse_desert * (sun - 3) * (1 - sky.wetness[i]) ** 4 * (1 - maritime)
+        + p.lapse_desert * (sun - 3) * desert
         + p.lapse_maritime * maritime
         - p.lapse_cold * cold * layering
     )

@@ -54,7 +54,7 @@ class Circulation:
         )
 
     def overturning(self, month: int, air_before: np.ndarray) -> np.ndarray:
-        """Heating, W m-2, as air rises where it was warm for its latitude and sinks where it was cold."""
+        """Heating, W m-2, as air rises where warm for its latitude, and sinks where cold."""
         if self._case.departure:  # like the winds, it stays as in the normal case
             return self._case.departure.normal["overturning"][month]
         damping = self._p.wave_damping * (1 - self._p.summer_damping * _winter(month))
@@ -63,14 +63,14 @@ class Circulation:
         )
 
     def vapour_convergence(self, evaporation: np.ndarray) -> np.ndarray:
-        """The zonal mean of precipitation less evaporation, W m-2. Over the interior it sums to zero."""
+        """Zonal-mean precipitation less evaporation, W m-2, summing to zero over the interior."""
         grid = self._case.grid
         excess = self._case.normals["precipitation"] / EVAPORATION_PER_WATT - evaporation
         zonal = np.stack([month - self._zonal.departure(month) for month in excess])
         return zonal - np.average(zonal, axis=1, weights=grid.area * grid.interior)[:, None]
 
     def condensation(self) -> np.ndarray:
-        """G5N, W m-2. Rising air cools, and sinks elsewhere: that spreads the heat, and keeps its sum."""
+        """G5N, W m-2. Rising air cools and sinks elsewhere, which spreads the heat of rain."""
         p, grid = self._p, self._case.grid
         local = self._case.normals["precipitation"] / EVAPORATION_PER_WATT
         links = build_links(grid, np.zeros_like(self._surface[0]), (1e3 * p.spread_length) ** 2)

@@ -88,20 +88,18 @@ class TileColumns:
 
     def _whiteness(self, tiles: Tiles, sea: bool) -> Whiteness:
         month, own = self._month, np.full(tiles.cell.size, FROM_PHYSICS)
-        weather = Weather(sea, own, own, own, own, own, own)
-        if any(self._case.schemes):
-            recent = self._recent.get("recent_sea" if sea else "recent_land")
-            known = (
-                self._case.normals["cloud"],
-                self._case.normals["precipitation"],
-                self._case.sunlight.noon_zenith,
-            )
-            weather = Weather(
-                sea, own, 0 * own if sea else month.land.forest,
-                *(field[month.number, tiles.cell] for field in known),
-                own if recent is None else recent.reshape(12, -1)[:, tiles.slot],
-            )  # fmt: skip
-        return Whiteness(self._case, month.number, weather, tiles.slot)
+        case, known = self._case, dict.fromkeys(Weather._fields[1:], own)
+        if any(case.schemes):  # only they look at the weather
+            monthly = {
+                "cloud": case.normals["cloud"],
+                "precipitation": case.normals["precipitation"],
+                "noon_zenith": case.sunlight.noon_zenith,
+            }
+            known |= {name: field[month.number, tiles.cell] for name, field in monthly.items()}
+            known["forest"] = np.zeros_like(own) if sea else month.land.forest
+            if (recent := self._recent.get("recent_sea" if sea else "recent_land")) is not None:
+                known["recent"] = recent.reshape(12, -1)[:, tiles.slot]
+        return Whiteness(case, month.number, Weather(sea, **known), tiles.slot)
 
     def _recent_months(self, state: State) -> State:
         land = recent_months(self._case, "recent_land", self._before, state["skin"])

@@ -101,7 +101,7 @@ def of_sea(
 def of_cells(
     geography: Geography, land_tiles: Tiles, land: Fields, sea_tiles: Tiles, sea: Fields
 ) -> Fields:
-    """Fields named `tile_` stay by tile, for later cases. The rest are means over what they describe."""
+    """Fields named `tile_` stay by tile, for later cases. The rest become means."""
     cells = geography.land.size
     fields = {name: np.zeros(cells) for name in OF_CELL}
     for tiles, values, part, shape in (

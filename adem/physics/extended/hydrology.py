@@ -103,7 +103,7 @@ def potential_evaporation(p: Parameters, air: Air, radiation: Real) -> Real:
 
 @inlined
 def soil_month(before: Real, inflow: Real, demand: Real, days: float) -> Soil:
-    """A bucket: evaporation and drainage go with how full it is, and quick runoff with the square."""
+    """A bucket: evaporation and drainage go with its level, and quick runoff with the square."""
     linear, supply = SOIL_CAPACITY + demand + DRAINAGE * days, before + inflow
     full = 2 * supply / (linear + np.sqrt(linear * linear + 4 * inflow * supply))
     return Soil(SOIL_CAPACITY * full, demand * full, (inflow * full + DRAINAGE * days) * full)

@@ -77,7 +77,8 @@ class Extended:
             self._precipitation(month, before["air"])[on_land.cell] * self._orographic,
             before["air"][on_land.cell], before["skin"].take(on_land.slot),
             # Extrapolation over years can overshoot an empty store.
-            np.maximum(before["snow"].take(on_land.slot), 0), np.maximum(before["soil"].take(on_land.slot), 0),
+            np.maximum(before["snow"].take(on_land.slot), 0),
+            np.maximum(before["soil"].take(on_land.slot), 0),
         )  # fmt: skip
         sea = Sea(
             self._sea_sky[month], inertia, float(given.convergence is not None),
@@ -98,7 +99,7 @@ class Extended:
         return TileColumns(case, self._p, setting, before)
 
     def _rain_heat(self, month: int, air_before: np.ndarray) -> np.ndarray:
-        """G5, less any evaporation that returns at once. Warmer air carries more vapour poleward."""
+        """G5, less any evaporation that returns at once. Warmer air carries more vapour."""
         if (departure := self.case.departure) is None:
             return self._condensation[month]
         warming = self.case.grid.mean(air_before - departure.normal["ta700"][month - 1])

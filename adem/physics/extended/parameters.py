@@ -60,6 +60,9 @@ class Parameters(NamedTuple):
         float,
         Prior(0.2, 0, 0.8, "K km-1", "Its further change for 100 W m-2 above 300, in a desert"),
     ]
+    desert_height: Annotated[
+        float, Prior(0.15, 0, 0.4, "km-1", "Share of that lost with each km of height")
+    ]
     lapse_maritime: Annotated[float, Prior(0, -2, 2, "K km-1", "Its change in sea air")]
     lapse_cold: Annotated[float, Prior(0.14, 0, 0.35, "km-1", "Its fall for each kelvin of cold")]
     cold_onset: Annotated[
@@ -168,7 +171,7 @@ class Parameters(NamedTuple):
     ]
     full_snow: Annotated[float, Prior(20, 5, 50, "mm", "Snow water that covers all the ground")]
     cover_memory: Annotated[
-        float, Prior(0.5, 0, 0.8, "1", "Weight of the earlier cover while snow spreads")
+        float, Prior(0.5, 0, 1, "1", "Weight of the earlier cover while snow spreads")
     ]
     cold_snow_albedo: Annotated[
         float, Prior(0.72, 0.6, 0.85, "1", "Of dry seasonal snow in the open")

@@ -83,7 +83,7 @@ def from_observations(sst: np.ndarray, concentration: np.ndarray) -> tuple[np.nd
     spread = np.clip(
         exact, NARROWEST_SPREAD, np.where(cover > 0.02, WIDEST_SPREAD, OPEN_SEA_SPREAD)
     )
-    # Outside those limits, keep the ice where the water is cold and the temperature where it is warm.
+    # Outside those limits, keep the ice of cold water and the temperature of warm water.
     from_ice = np.where(frozen < spread, spread - 2 * np.sqrt(spread * frozen), -frozen)
     return np.where(exact < NARROWEST_SPREAD, from_ice, warm - frozen), spread
 
