@@ -120,7 +120,7 @@ class _Gathering:
 
     def __init__(self, plan: Plan) -> None:
         self._plan, count = plan, len(plan.members)
-        self._fields: dict[str, tuple[np.ndarray, tuple, dict, dict]] = {}
+        self._fields: dict[str, tuple[np.ndarray, tuple, dict]] = {}
         self._summaries = np.full((len(SUMMARIES), count), np.nan)
         self.status, self.messages = ["failed"] * count, [""] * count
 
@@ -133,12 +133,7 @@ class _Gathering:
             variable = member.variables[name]
             if name not in self._fields:
                 empty = np.full((len(self.status), *variable.shape), np.nan, np.float32)
-                self._fields[name] = (
-                    empty,
-                    variable.dims,
-                    variable.attrs,
-                    {"_FillValue": variable.encoding["_FillValue"]},
-                )
+                self._fields[name] = empty, variable.dims, variable.attrs
             self._fields[name][0][number] = variable.values
         cells = results.Cells(member)
         areas = (months.annual_mean(cells.area(name)) for name in ("snc", "siconc"))
@@ -156,14 +151,14 @@ class _Gathering:
             [key.replace(".", "_") for key in plan.axes],
             [len(values) for values in plan.axes.values()],
         )
+        # Missing values stay NaN in the file: any other marker would need a copy of every field.
         variables: dict[str, Any] = {
             name: (
                 (*dims, *own_dims),
                 values.reshape(*shape, *values.shape[1:]),
                 attributes,
-                encoding,
             )
-            for name, (values, own_dims, attributes, encoding) in self._fields.items()
+            for name, (values, own_dims, attributes) in self._fields.items()
         }
         for (name, (units, meaning)), values in zip(
             SUMMARIES.items(), self._summaries, strict=True

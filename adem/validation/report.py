@@ -18,6 +18,8 @@ HEADLINES = {
     "robock_snow_rmse_apr": "Snow cover, April (recovered)",
     "robock_snow_rmse_oct": "Snow cover, October (recovered)",
     "robock_snow_rmse": "Snow cover, all months (recovered)",
+    "robock_inside_line_rmse_jan": "Land inside the snow line, January",
+    "robock_inside_line_rmse_apr": "Land inside the snow line, April",
     "robock_annual_snow_rmse": "Annual snow cover (Table 10)",
     "robock_sea_ice_rmse": "Sea ice (Table 3)",
     "robock_albedo_rmse": "Albedo, points (Table 8)",

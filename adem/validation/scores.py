@@ -88,6 +88,8 @@ def band_snow(seasonal: np.ndarray) -> np.ndarray:
 def _of_surface(surface: Surface, charts: dict[str, np.ndarray]) -> Scores:
     cover = band_snow(surface.seasonal_snow)
     snow_error = cover - robock.recovered_snow()
+    # Robock traced a mean snow line, so his cover is strictly the land inside such a line.
+    inside_error = band_snow(np.round(surface.seasonal_snow)) - robock.recovered_snow()
     albedo = robock.band_means(surface.albedo, 1.0, robock.ALBEDO_BANDS, 10)
     light = insolation(robock.ALBEDO_BANDS, np.arange(1, 13)[:, None]) * np.cos(
         np.radians(robock.ALBEDO_BANDS)
@@ -101,6 +103,10 @@ def _of_surface(surface: Surface, charts: dict[str, np.ndarray]) -> Scores:
             f"robock_snow_rmse_{name}": rms(snow_error[month]) for name, month in MAP_MONTHS.items()
         },
         "robock_snow_rmse": rms(snow_error),
+        **{
+            f"robock_inside_line_rmse_{name}": rms(inside_error[month])
+            for name, month in MAP_MONTHS.items()
+        },
         "robock_albedo_rmse": 100 * rms(albedo - robock.albedo(), light),
         "robock_annual_snow_rmse": rms(annual - robock.annual_snow()),
         "robock_sea_ice_rmse": rms(ice - robock.sea_ice()),
