@@ -138,7 +138,7 @@ def plot(options: Namespace) -> int:
     source = Path(options.result)
     figure = fields.plot(source, options.variable)
     path = canvas.require_format(
-        require_writable(options.output or companion(source, options.variable or "snow"), [source])
+        require_writable(options.output or companion(source, options.variable or "map"), [source])
     )
     canvas.save(figure, path, dpi=200)
     say(_wrote(path))

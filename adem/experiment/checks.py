@@ -106,6 +106,8 @@ def _text(key: str, value: Any) -> str:
         raise InputError(f"{key} must be text in quotes, not {_shown(value)}")
     if len(value) > LONGEST_TEXT:
         raise InputError(f"{key} is longer than {LONGEST_TEXT} characters")
+    if re.search("[\0\ud800-\udfff]", value):
+        raise InputError(f"{key} has a character that cannot be stored, in {_shown(value)}")
     if key != "title" and re.search(r"[\x00-\x1f]", value):
         raise InputError(
             f"{key} has a control character in {_shown(value)}. In double quotes a backslash "

@@ -19,15 +19,25 @@ BALANCE_LEVELS = np.arange(-1000, 1001, 200)  # mm a year; ablation far exceeds 
 def plot(result: xr.Dataset | str | os.PathLike, variable: str | None = None) -> Figure:
     """Polar maps of a variable in January, April, July and October; without one, the snow lines."""
     cells = Cells(read(result))
-    return snow_lines(cells) if variable is None else variable_maps(cells, variable)
+    if variable is None and cells.is_cycle:
+        return snow_lines(cells)
+    return variable_maps(cells, variable or "ts_anomaly")
 
 
 def variable_maps(cells: Cells, name: str) -> Figure:
     values, attributes = cells[name], cells.result[name].attrs
     units = attributes.get("units", "")
     values = values * (100 if units == "%" else 1)
-    titles = [months.NAMES[month] for month in MID_SEASON] if values.ndim == 2 else [""]
-    fields = cells.grid.to_lattice(values[MID_SEASON] if values.ndim == 2 else values[None])
+    titles, values = [""], np.atleast_2d(values)
+    if "time" in cells.result[name].dims:
+        steps = (
+            MID_SEASON
+            if cells.is_cycle
+            else np.unique(np.linspace(0, len(values) - 1, 4).astype(int))
+        )
+        titles = [months.NAMES[month - 1] for month in cells.result["time"].dt.month.values[steps]]
+        values = values[steps]
+    fields = cells.grid.to_lattice(values)
     shown = fields[:, lattice.LAT > EDGE]
     centred = name.endswith("_anomaly") or bool((shown < 0).any() and (shown > 0).any())
     levels = BALANCE_LEVELS if name == "smb" else levels_for(shown, centred)

@@ -52,13 +52,20 @@ class Cells:
                 f"the nearest is {nearest(name, maps or ['none'])}"
             )
         variable = self.result.variables[name]
-        if variable.shape not in (self.grid.inside.shape, (12, *self.grid.inside.shape)):
+        if variable.dims not in (("y", "x"), ("time", "y", "x")):
             raise InputError(
-                f"{name} is not one annual cycle on the whole grid: it has {dict(variable.sizes)}"
+                f"{name} lies along {', '.join(map(str, variable.dims))}: select one member"
             )
+        if variable.shape[-2:] != self.grid.inside.shape:
+            raise InputError(f"{name} does not cover the whole grid")
         return variable.values[..., self.grid.inside] / (
             100.0 if variable.attrs.get("units") == "%" else 1.0
         )
+
+    @property
+    def is_cycle(self) -> bool:
+        """Whether it holds one annual cycle, as a run does and a forecast does not."""
+        return "forecast" not in self.result.attrs and self.result.sizes.get("time") == 12
 
     def area(self, name: str, suffix: str = "") -> np.ndarray:
         """Of "snc" or "siconc" in each month, million km2; of the baseline's with "_baseline"."""

@@ -51,7 +51,7 @@ def replacing(path: Path) -> Iterator[Path]:
         with scratch.open("r+b") as file:
             os.fsync(file.fileno())
         scratch.replace(target)
-    except (OSError, RuntimeError) as error:  # netCDF reports a full disk as a RuntimeError
+    except (OSError, RuntimeError, UnicodeError) as error:  # netCDF's full disk is the second
         raise InputError(
             f"cannot write {path}: {getattr(error, 'strerror', None) or error}"
         ) from None

@@ -15,6 +15,7 @@ from adem.reading.quantities import QUANTITIES, choose_units, converted
 MOST_STEPS = 120_000  # ten thousand years of months
 MOST_VALUES = 20_000_000_000  # in a variable
 BLOCK = 500_000  # values read at once, unless one map is larger
+LARGEST_BLOCK = 13_000_000  # for a file chunked along time: a year of global maps at 0.25°
 WIDEST_GAP = 500.0  # km from a point that is needed to the nearest data
 
 Date = tuple[int, int] | None  # year, and month from 0
@@ -83,7 +84,11 @@ class _Reader:
 def _maps(variable: netcdf.Variable, where: axes.Axes, steps: int) -> Iterator[np.ndarray]:
     kept = [name for name in variable.dimensions if name in (where.time, *where.dimensions)]
     order = [kept.index(name) for name in (where.time, *where.dimensions) if name]
-    block = max(BLOCK * steps // variable.size, 1)
+    chunks, block = variable.chunking(), max(BLOCK * steps // variable.size, 1)
+    if isinstance(chunks, list) and where.time:
+        # Each read unpacks whole chunks, so take as much of their time as memory allows.
+        span = chunks[variable.dimensions.index(where.time)]
+        block = max(block, min(span, LARGEST_BLOCK * steps // variable.size))
     for first in range(0, steps, block):
         picks = dict.fromkeys(where.dimensions, slice(None)) | {
             where.time: slice(first, first + block)

@@ -48,6 +48,8 @@ def snow_charts(
 
 
 def score(cells: results.Cells, charts: dict[str, np.ndarray]) -> Scores:
+    if not cells.is_cycle or cells["snc"].ndim != 2:
+        raise InputError("only the twelve months of one run can be validated")
     if "baseline" in cells.result.attrs:
         warn("this result is a forced experiment, but the observations are of the present day")
     if not cells.result.attrs.get("converged", 1):
