@@ -118,11 +118,6 @@ class Grid:
         points = np.minimum(lat.astype(int), 89) * 360 + lon.astype(int) % 360
         return points, map_factor(lat) ** -2
 
-    def sample(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """(sample, cell): a lattice map under the parts of each cell, and their shares of it."""
-        points, areas = self._samples
-        return values.ravel()[points], areas / areas.sum(axis=0)
-
     def remap(self, values: np.ndarray, share: np.ndarray | None = None) -> np.ndarray:
         """Area means of lattice maps over each cell, or over its `share` (of land, say) alone.
 

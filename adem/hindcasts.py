@@ -52,11 +52,9 @@ def hindcast(
         stepper.steps(dates[k] % 12, anomalies[k], 1)[0]["ts_sea"] - normal[dates[k + 1] % 12]
         for k in first
     ]
-    before, after, area = (
-        anomalies[first][:, scored],
-        anomalies[first + 1][:, scored],
-        grid.area[scored],
-    )
+    before = anomalies[first][:, scored]
+    after = anomalies[first + 1][:, scored]
+    area = grid.area[scored]
     damping = (before * after).sum(axis=0) / np.maximum((before**2).sum(axis=0), 1e-12)
     forecasts = {
         "model": np.stack(computed)[:, scored],
@@ -83,11 +81,9 @@ def hindcast(
 
 def _anomalies(grid: Grid, source: Source) -> tuple[np.ndarray, np.ndarray]:
     """Each month's number, in order, and its departure from the file's own climatology."""
-    series, needed, sea = (
-        {},
-        np.all(inputs.needed_for("sst"), axis=0, keepdims=True),
-        1 - geography.built_in("land"),
-    )
+    series = {}
+    needed = np.all(inputs.needed_for("sst"), axis=0, keepdims=True)
+    sea = 1 - geography.built_in("land")
     for date, values in read_series(source):
         if date in series:
             raise InputError(

@@ -51,10 +51,8 @@ def regular_remap(lat: np.ndarray, lon: np.ndarray) -> Remap:
     from scipy.sparse import csr_array
 
     area = np.maximum(np.cos(np.radians(lat)), 1e-6) if _step(lat) < 1 else 1
-    rows, columns = (
-        csr_array(_axis_weights(lat, LAT, None) * area),
-        csr_array(_axis_weights(lon, LON, 360.0)),
-    )
+    rows = csr_array(_axis_weights(lat, LAT, None) * area)
+    columns = csr_array(_axis_weights(lon, LON, 360.0))
 
     def summed(values: np.ndarray) -> np.ndarray:
         maps = [(columns @ (rows @ one).T).T for one in values.reshape(-1, lat.size, lon.size)]

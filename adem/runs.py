@@ -11,8 +11,9 @@ import xarray as xr
 from adem.cycle.spinup import Checkpoint
 from adem.errors import InputError, warn
 from adem.experiment.checks import flatten
-from adem.experiment.experiment import Experiment, changed_inputs, is_result, load
+from adem.experiment.experiment import Experiment, changed_inputs, load
 from adem.experiment.settings import SETTINGS
+from adem.experiment.stored import is_result
 from adem.output import restart, results
 from adem.output.dataset import to_dataset
 from adem.output.storage import require_writable

@@ -43,15 +43,11 @@ class Misfit:
         self._rlut, self._rsut = zonal.ztoa_lw_all_clim.values, zonal.ztoa_sw_all_clim.values
 
     def terms(self, fields: Fields) -> dict[str, np.ndarray]:
-        normals, geography, ice = (
-            self.case.normals,
-            self.case.geography,
-            self.case.normals["sea_ice"],
-        )
-        land, ground = (
-            self._area * geography.land,
-            self._area * geography.land * (geography.glacier == 0),
-        )
+        normals = self.case.normals
+        geography = self.case.geography
+        ice = self.case.normals["sea_ice"]
+        land = self._area * geography.land
+        ground = self._area * geography.land * (geography.glacier == 0)
         far_sea = self._area * (geography.land == 0)
         open_sea = far_sea * (ice.max(axis=0) < 0.02)
         too_warm = fields["tas_land"] - normals["land_temperature"]

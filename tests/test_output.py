@@ -100,7 +100,7 @@ def test_a_result_repeats_and_says_if_an_input_has_changed(command, monthly_file
 
 
 @pytest.mark.filterwarnings("ignore::adem.ModelWarning")
-def test_a_file_of_the_first_format_still_opens_repeats_and_continues():
+def test_a_file_of_the_first_format_still_opens_and_repeats():
     stored = xr.load_dataset(RELEASED)
     assert adem.validate(RELEASED)["robock_snow_rmse_jan"] < 0.3
     assert adem.plot(RELEASED, "ts").axes

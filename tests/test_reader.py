@@ -72,10 +72,8 @@ def test_any_way_of_saving_gives_the_same_maps(
     lat = np.arange(-10, 90.1, step)
     if traits["gaussian"]:
         lat = np.degrees(np.arcsin(np.polynomial.legendre.leggauss(96)[0]))
-    lat, lon = (
-        lat[:: -1 if traits["southward"] else 1],
-        first_lon + np.arange(0, 360 + traits["seam"] * step, step),
-    )
+    lat = lat[:: -1 if traits["southward"] else 1]
+    lon = first_lon + np.arange(0, 360 + traits["seam"] * step, step)
     month = first_month + np.arange(12)
     values = celsius(*np.meshgrid(month, lat, lon, indexing="ij"))[:, None] + 273.15 * (
         "k" in units.lower()
@@ -108,10 +106,8 @@ def test_coordinates_as_data_variables_and_two_dimensional(monthly_file):
 
     def curvilinear(data):
         row, column = np.meshgrid(np.linspace(-1.1, 1.1, 150), np.linspace(-1.1, 1.1, 140))
-        lat, lon = (
-            90 - 2 * np.degrees(np.arctan(np.hypot(row, column))),
-            np.degrees(np.arctan2(row, column)),
-        )
+        lat = 90 - 2 * np.degrees(np.arctan(np.hypot(row, column)))
+        lon = np.degrees(np.arctan2(row, column))
         values = celsius(np.arange(12)[:, None, None], lat, lon)
         return xr.Dataset(
             {"tos": (("time", "j", "i"), values, {"units": "degC"})},

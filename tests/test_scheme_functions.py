@@ -81,10 +81,8 @@ CHOICES = [
 @pytest.mark.parametrize("physics", ["present", "adem1982"])
 @pytest.mark.parametrize(("key", "name"), CHOICES)
 def test_every_scheme_converges_and_acts_in_both_physics(result, physics, key, name):
-    chosen, usual = (
-        result(physics, grid="adem512", **{f"schemes__{key}": name}),
-        result(physics, grid="adem512"),
-    )
+    chosen = result(physics, grid="adem512", **{f"schemes__{key}": name})
+    usual = result(physics, grid="adem512")
     assert chosen.converged
     assert abs(chosen.albedo - usual.albedo).max() > 0.02
 

@@ -23,10 +23,8 @@ def test_second_order_convergence_to_a_spherical_harmonic():
         lat, lon = np.radians(grid.lat), np.radians(grid.lon)
         shape = 20 * np.sin(lat) * np.cos(lat) ** 2  # degree 3, order 2
         exact = shape * np.cos(2 * lon)
-        laplacian, eastward = (
-            -12 * exact / EARTH_RADIUS**2,
-            -2 * shape * np.sin(2 * lon) / EARTH_RADIUS,
-        )
+        laplacian = -12 * exact / EARTH_RADIUS**2
+        eastward = -2 * shape * np.sin(2 * lon) / EARTH_RADIUS
         source = 5 * exact - CAPACITY * (K * laplacian - speed * eastward)
         operator = Operator(grid, np.add(*build_links(grid, rotation(grid, speed), K, CAPACITY)))
         solved = operator.solve(np.full(grid.size, -5.0), source, exact * ~grid.interior, 1e-7)

@@ -37,10 +37,8 @@ def test_robocks_land_leaves_out_ice_caps_and_tibet():
 
 def test_overlap_of_known_maps():
     edge = np.broadcast_to(lattice.LAT2, (12, *lattice.SHAPE))
-    same, empty = (
-        scores.against_chart(1.0 * (edge > 50), 1.0 * (edge > 50)),
-        scores.against_chart(0 * edge, 0 * edge),
-    )
+    same = scores.against_chart(1.0 * (edge > 50), 1.0 * (edge > 50))
+    empty = scores.against_chart(0 * edge, 0 * edge)
     wider = scores.against_chart(1.0 * (edge > 40), 1.0 * (edge > 50))
     assert same["overlap_jan"] == empty["overlap_jan"] == 1 and same["area_rmse"] == 0
     assert wider["overlap_apr"] == pytest.approx(wider["observed_area_apr"] / wider["area_apr"])

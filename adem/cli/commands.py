@@ -10,8 +10,9 @@ from typing import Any
 from adem.cli.terminal import say, status
 from adem.errors import InputError
 from adem.experiment import text
-from adem.experiment.experiment import is_result, load, named_experiments
+from adem.experiment.experiment import load, named_experiments
 from adem.experiment.settings import changed
+from adem.experiment.stored import is_result
 from adem.output.storage import companion, require_writable
 
 NOT_CONVERGED = 3

@@ -5,11 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from adem.compiled import kernel
+from adem.cycle.rim import RIMS
 from adem.physics.case import CLOSURE, Columns, Fields, Physics, State
 from adem.solver.linear import Operator
-from adem.solver.links import Links, closed_at_rim, convergence
+from adem.solver.links import convergence
 from adem.solver.relaxation import relax
 
+TRANSPORT = ("wind_advection", "eddy_transport")  # the fields of the two kinds of link
 MOST_ITERATIONS = 150
 FALL = 0.05  # of the residual in one relaxation; Eq. 3's coefficients change before the next
 NEARLY_CLOSED = 2.0  # W m-2: from here they barely change, so relax all the way
@@ -51,47 +53,29 @@ class MonthSolver:
     def __init__(self, physics: Physics, month: int) -> None:
         case = physics.case
         self._physics, self._month, self._grid = physics, month, case.grid
-        self._links, self._rim = physics.links(month), "fixed"
-        expected = case.normals["air_temperature"]
-        self._normal_air = self._normal_transport = np.zeros(case.grid.size)
-        if departure := case.departure:
-            normal, self._rim = departure.normal, departure.rim
-            expected = departure.baseline["ta700"]
-            self._normal_air = normal["ta700"][month]
-            self._normal_transport = (
-                -normal["wind_advection"][month] - normal["eddy_transport"][month]
-            )
-            self._normal_rim_heating = normal["local_heating"][month, case.grid.rim]
-        if self._rim == "no-gradient":
-            self._links = Links(*(closed_at_rim(case.grid, w) for w in self._links))
+        departure, expected = case.departure, case.normals["air_temperature"]
+        self._rim = RIMS[departure.rim if departure else "fixed"](case, month)
+        self._links = self._rim.links(physics.links(month))
         self._operator = Operator(case.grid, self._links.advection + self._links.eddy)
+        self._normal_air = self._normal_transport = np.zeros(case.grid.size)
+        if departure:
+            normal, expected = departure.normal, departure.baseline["ta700"]
+            self._normal_air = normal["ta700"][month]
+            self._normal_transport = -np.add(*(normal[name][month] for name in TRANSPORT))
         self._expected_change = expected[month] - expected[month - 1]
-        self._observed_rim = case.normals["air_temperature"][month, case.grid.rim]
-        self._inward = case.grid.neighbours[:, case.grid.rim]
-        inside = case.grid.interior[self._inward]
-        self._inward_weights = inside / inside.sum(axis=0)
 
     def solve(self, before: State) -> Solved:
         columns = self._physics.columns(self._month, before)
         air = before["air"] + self._expected_change
-        if self._rim == "fixed":
-            air[self._grid.rim] = self._observed_rim
         for _ in range(MOST_ITERATIONS):
-            if self._rim == "no-gradient":
-                anomaly = (air - self._normal_air)[self._inward]
-                air[self._grid.rim] = self._observed_rim + (self._inward_weights * anomaly).sum(
-                    axis=0
-                )
+            self._rim.place(air)
             heating, slope = columns.heating(air)
             residual, worst = self._residual(air, heating)
-            if self._rim == "local-balance":  # the paper's: the anomaly needs no transport
-                on_rim = heating[self._grid.rim] - self._normal_rim_heating
-                worst = max(worst, np.abs(on_rim).max())
+            worst = max(worst, self._rim.imbalance(heating))
             if closed := bool(worst < CLOSURE and columns.settled):
                 break
-            air = air.copy()
-            if self._rim == "local-balance":
-                air[self._grid.rim] -= on_rim / slope[self._grid.rim]
+            air = air.copy()  # the columns keep the last iterate
+            if self._rim.balance(air, heating, slope):
                 residual = self._residual(air, heating)[0]
             target = FALL * worst if worst > NEARLY_CLOSED else 0.8 * CLOSURE
             relax(self._operator.stencil, slope, residual, target, air)
@@ -111,7 +95,7 @@ class MonthSolver:
 
     def fields(self, solved: Solved) -> Fields:
         fields, air, case = solved.columns.fields(), solved.state["air"], self._physics.case
-        for name, weights in zip(("wind_advection", "eddy_transport"), self._links, strict=True):
+        for name, weights in zip(TRANSPORT, self._links, strict=True):
             normal = case.departure.normal[name][self._month] if case.departure else 0
             fields[name] = normal - convergence(
                 weights, self._grid.neighbours, air - self._normal_air

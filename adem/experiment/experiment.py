@@ -1,20 +1,18 @@
 """An experiment: its settings resolved and checked, and its baseline."""
 
-import glob
-import hashlib
 import json
 import os
-import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from adem import resources
 from adem.errors import InputError, warn
 from adem.experiment import checks, text
+from adem.experiment.paths import checksum, locate, matching
 from adem.experiment.settings import (
     SETTINGS,
     Settings,
@@ -24,9 +22,7 @@ from adem.experiment.settings import (
     is_forcing,
     reference_spinup,
 )
-
-FORMAT_VERSION = 1
-_NETCDF_MARKS = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+from adem.experiment.stored import FORMAT_VERSION, is_result, result_attributes
 
 
 @dataclass(frozen=True)
@@ -62,7 +58,7 @@ class Experiment:
         ]
         named = {f"built-in {path.name}": path for path in sorted(shipped)}
         return {
-            name: _sha256(path) for name, path in (named | {str(f): f for f in self.files}).items()
+            name: checksum(path) for name, path in (named | {str(f): f for f in self.files}).items()
         }
 
     def attributes(self) -> dict[str, Any]:
@@ -76,47 +72,8 @@ class Experiment:
         }
 
 
-@lru_cache(maxsize=256)
-def _digest(path: Path, *_stamp: int) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def _sha256(path: Path) -> str:
-    try:
-        status = path.stat()
-        return _digest(path, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-
-
 def named_experiments() -> dict[str, Path]:
     return {path.stem: path for path in sorted(resources.RUNS.glob("*.toml"))}
-
-
-def locate(
-    name: str | os.PathLike, known: Mapping[str, Path], what: str, folder: Path = Path()
-) -> Path:
-    """A built-in name, or else a file."""
-    if not isinstance(name, str | os.PathLike):
-        raise InputError(f"the {what} must be a name or a file, not {type(name).__name__}")
-    if isinstance(name, str) and name in known:
-        return known[name]
-    path = folder / os.path.expanduser(name)  # noqa: PTH111 (Path's raises for an unknown user)
-    if not os.path.isfile(path):  # noqa: PTH113 (likewise for a name that is too long)
-        raise InputError(
-            f"there is no {what} or file {os.fspath(name)!r}; "
-            f"the nearest name is {checks.nearest(str(name), known)}"
-        )
-    return path
-
-
-def is_result(path: Path) -> bool:
-    try:
-        with path.open("rb") as file:
-            return file.read(4) in _NETCDF_MARKS
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
 
 
 def given_settings(table: Mapping[str, Any], folder: Path) -> Settings:
@@ -125,25 +82,15 @@ def given_settings(table: Mapping[str, Any], folder: Path) -> Settings:
         raise InputError(f"settings must be a table of keys and values, not {type(table).__name__}")
     given = {key: checks.checked(key, value) for key, value in checks.flatten(table).items()}
     for key, value in given.items():
-        if files := [found for name in files_of(key, value) for found in _find(folder, name)]:
+        if files := [found for name in files_of(key, value) for found in matching(folder, name)]:
             given[key] = files if len(files) > 1 else files[0]
     if given.get("baseline") and given["baseline"] not in named_experiments():
         given["baseline"] = (
-            _find(folder, given["baseline"])[0] if "." in given["baseline"] else given["baseline"]
+            matching(folder, given["baseline"])[0]
+            if "." in given["baseline"]
+            else given["baseline"]
         )
     return given
-
-
-def _find(folder: Path, name: str) -> list[str]:
-    """The file of this name, or those that match it as a pattern."""
-    for spelling in (name, name.replace("\\", "/")):
-        path = os.path.abspath(folder / os.path.expanduser(spelling))  # noqa: PTH100, PTH111
-        if os.path.exists(path):  # noqa: PTH110
-            return [path]
-        pattern = re.sub(r"\[([*?])\]", r"\1", glob.escape(path))
-        if found := sorted(glob.glob(pattern)):  # noqa: PTH207
-            return found
-    return [path]
 
 
 def _read(path: Path) -> tuple[Settings, Settings | None, dict[str, Any]]:
@@ -174,24 +121,6 @@ def _stored(path: Path, toml: str | None) -> Settings | None:
     return changed(defaults(stored.get("physics", "extended")) | stored)
 
 
-def result_attributes(path: Path) -> dict[str, Any]:
-    from adem.reading.netcdf import opened
-
-    with opened(path) as file:
-        attributes = dict(file.__dict__)
-    check_format(attributes, str(path))
-    return attributes
-
-
-def check_format(attributes: Mapping[str, Any], name: str) -> None:
-    if "format_version" not in attributes or "settings" not in attributes:
-        raise InputError(f"{name} is not a result of adem")
-    if str(attributes["format_version"]) != str(FORMAT_VERSION):
-        raise InputError(
-            f"{name} has format {attributes['format_version']}, which needs a later adem"
-        )
-
-
 def _resolve(given: Settings) -> Settings:
     given = {key: value for key, value in given.items() if value is not None}
     settings = defaults(given.get("physics", "extended")) | given
@@ -200,7 +129,7 @@ def _resolve(given: Settings) -> Settings:
     checks.check_together(settings)
     for key, value in settings.items():
         for file in files_of(key, value):
-            if not os.path.isfile(file):  # noqa: PTH113
+            if not os.path.isfile(file):
                 names = SETTINGS[key].choices
                 raise InputError(
                     f"{key}: there is no file {file}"
@@ -262,8 +191,4 @@ def changed_inputs(experiment: Experiment, attributes: Mapping[str, Any]) -> lis
         before = dict(json.loads(attributes.get("input_checksums", "{}")))
     except (TypeError, ValueError):
         raise InputError(f"the checksums stored in {experiment.source} are damaged") from None
-    return [
-        name
-        for name, checksum in experiment.checksums.items()
-        if before.get(name, checksum) != checksum
-    ]
+    return [name for name, now in experiment.checksums.items() if before.get(name, now) != now]

@@ -9,7 +9,7 @@ import xarray as xr
 from adem import months
 from adem.errors import InputError
 from adem.experiment.checks import nearest
-from adem.experiment.experiment import check_format
+from adem.experiment.stored import check_format
 from adem.grid import GRID_NAMES, Grid, named_grid
 from adem.output.storage import replacing
 from adem.reading.netcdf import opened

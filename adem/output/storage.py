@@ -18,7 +18,7 @@ def _scratch_beside(path: Path) -> Path:
 
 def require_writable(destination: str | os.PathLike, inputs: Iterable[Path] = ()) -> Path:
     """Refuse now what would fail after the computing."""
-    path = Path(os.path.expanduser(destination))  # noqa: PTH111
+    path = Path(os.path.expanduser(destination))
     try:
         if path.is_dir() or os.fspath(destination).endswith(("/", os.sep)):
             raise InputError(f"cannot write {path}: it is a folder; name a file")

@@ -88,10 +88,8 @@ class AlbedoIteration:
             self._surfaces, self._previous, temperatures, strict=True
         ):
             changed, flipped = surface.follow(temperature)
-            calm, any_change = (
-                calm & _agrees(previous, temperature, self._tolerance) & (not flipped),
-                any_change or changed,
-            )
+            calm = calm & _agrees(previous, temperature, self._tolerance) & (not flipped)
+            any_change = any_change or changed
         self.settled = calm or self.count >= MOST_ITERATIONS
         return any_change
 

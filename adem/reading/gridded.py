@@ -61,10 +61,8 @@ class _Reader:
                 where.lat, where.lon
             )
             for step, values in enumerate(_maps(variable, where, steps)):
-                lowest, highest = (
-                    np.fmin.reduce(values, None, initial=lowest),
-                    np.fmax.reduce(values, None, initial=highest),
-                )
+                lowest = np.fmin.reduce(values, None, initial=lowest)
+                highest = np.fmax.reduce(values, None, initial=highest)
                 yield (dates.year[step], dates.month[step]) if dates else None, remap(values)
             if lowest > highest:
                 raise InputError(f"every value of {variable.name} is missing")

@@ -19,7 +19,7 @@ Variable = Any  # netCDF4.Variable
 @contextmanager
 def opened(path: Path) -> Iterator[File]:
     """Errors in reading, and refusals raised meanwhile, are given the file's name."""
-    if not os.path.isfile(path):  # noqa: PTH113 (also keeps netCDF from taking it for a URL)
+    if not os.path.isfile(path):  # also keeps netCDF from taking it for a URL
         raise InputError(f"there is no file {path}")
     try:
         with netCDF4.Dataset(path.resolve()) as file:

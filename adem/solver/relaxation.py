@@ -107,12 +107,10 @@ def _fill_system(
     layout, factor = stencil.layout, np.float32(_over_relaxation(stencil, slope))
     for colour in range(2):
         source, diagonal, gain = system[colour, 0], system[colour, 1], system[colour, 2]
-        cells, live, outflow, ceiling = (
-            layout.cell[colour],
-            layout.live[colour],
-            stencil.outflow[colour],
-            stencil.ceiling[colour],
-        )
+        cells = layout.cell[colour]
+        live = layout.live[colour]
+        outflow = stencil.outflow[colour]
+        ceiling = stencil.ceiling[colour]
         for k in range(source.size):
             source[k], diagonal[k] = residual[cells[k]], slope[cells[k]]
         for k in range(source.size):
@@ -132,12 +130,10 @@ def _half_sweep(
 ) -> int:
     """Relax one colour, and count its cells whose residual was above the tolerance."""
     source, diagonal, gain = system[0], system[1], system[2]
-    right, left, up, down = (
-        other[offsets[0] :],
-        other[offsets[1] :],
-        other[offsets[2] :],
-        other[offsets[3] :],
-    )
+    right = other[offsets[0] :]
+    left = other[offsets[1] :]
+    up = other[offsets[2] :]
+    down = other[offsets[3] :]
     unsettled = np.int32(0)
     for k in range(source.size):
         across = (

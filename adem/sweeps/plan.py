@@ -12,7 +12,8 @@ from adem import resources
 from adem.errors import InputError
 from adem.experiment import text
 from adem.experiment.checks import checked, flatten
-from adem.experiment.experiment import Experiment, given_settings, load, locate
+from adem.experiment.experiment import Experiment, given_settings, load
+from adem.experiment.paths import locate
 from adem.experiment.settings import Settings
 from adem.grid import named_grid
 
@@ -44,11 +45,9 @@ def _cases(cases: Cases) -> tuple[dict[str, Settings], list[Path]]:
     if isinstance(cases, str | os.PathLike):
         path = locate(cases, named_cases(), "list of cases")
         content = text.read_toml(path)
-        folder, files, tables = (
-            path.parent,
-            [path],
-            content.get("case", "") if len(content) == 1 else "",
-        )
+        folder = path.parent
+        files = [path]
+        tables = content.get("case", "") if len(content) == 1 else ""
     if (
         not isinstance(tables, list | tuple)
         or not tables

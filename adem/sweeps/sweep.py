@@ -147,10 +147,8 @@ class _Gathering:
         plan, grid = self._plan, named_grid(self._plan.base.settings["grid"])
         if not self._fields:
             raise InputError(f"every member failed. {plan.label(0)}: {self.messages[0]}")
-        dims, shape = (
-            [key.replace(".", "_") for key in plan.axes],
-            [len(values) for values in plan.axes.values()],
-        )
+        dims = [key.replace(".", "_") for key in plan.axes]
+        shape = [len(values) for values in plan.axes.values()]
         # Missing values stay NaN in the file: any other marker would need a copy of every field.
         variables: dict[str, Any] = {
             name: (

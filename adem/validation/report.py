@@ -51,10 +51,8 @@ def _bands(latitudes: Iterable[float]) -> list[str]:
 
 def brief(cells: Cells) -> str:
     """January and April beside Robock's, to end a run of the present day."""
-    cover, observed = (
-        band_snow(cells.grid.to_lattice(cells["snc_seasonal"][FIRST])),
-        robock.recovered_snow()[FIRST],
-    )
+    cover = band_snow(cells.grid.to_lattice(cells["snc_seasonal"][FIRST]))
+    observed = robock.recovered_snow()[FIRST]
     lines = [
         _row("Snow cover", [*_bands(robock.SNOW_BANDS), "Line °N", "RMSE"], width=9, indent=26)
     ]

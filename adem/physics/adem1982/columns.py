@@ -94,10 +94,8 @@ class PaperColumns:
         if departure := case.departure:
             anomaly = before["sea"] - departure.normal["tile_temperature"][month.number - 1, 1]
             self._sea_before = self._sea_before + anomaly
-        self._start, self._surface = (
-            (before["land"], self._sea_before),
-            [before["land"], before["sea"]],
-        )
+        self._start = (before["land"], self._sea_before)
+        self._surface = [before["land"], before["sea"]]
         if departure and departure.sea_anomaly is not None:
             sea = departure.baseline["tile_temperature"][month.number, 1]
             self._start = before["land"], sea + departure.sea_anomaly[month.number]
@@ -174,12 +172,10 @@ class PaperColumns:
         )
 
     def fields(self) -> Fields:
-        month, sky, geography, ta700 = (
-            self._month,
-            self._month.sky,
-            self._case.geography,
-            self.state()["air"],
-        )
+        month = self._month
+        sky = self._month.sky
+        geography = self._case.geography
+        ta700 = self.state()["air"]
         air, surface = ta700 - c.AIR_REFERENCE, np.array(self._surface)
         condensed = equations.condensation(sky, ALL, air, self._gradient_terms)
         cloud = equations.cloud_cover(sky, ALL, condensed)

@@ -122,11 +122,9 @@ def fluxes(
 @inlined
 def surface_slopes(tile: Tile, i: Index) -> tuple[Real, Real]:
     """Slopes of E_s - G2 - G3, the right side of Eq. 2, with `air` and with `surface`."""
-    kept, sensible, latent = (
-        1 - tile.evaporated_share[i],
-        tile.sensible_per_kelvin[i],
-        tile.latent_per_kelvin[i],
-    )
+    kept = 1 - tile.evaporated_share[i]
+    sensible = tile.sensible_per_kelvin[i]
+    latent = tile.latent_per_kelvin[i]
     return kept * c.B2 + sensible + latent * tile.humidity[
         i
     ], kept * c.B3 - sensible - latent * c.SALINE

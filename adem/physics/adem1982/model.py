@@ -126,11 +126,9 @@ class Adem1982:
     def _observed_radiation(self, sky: Sky, sea: bool) -> tuple[np.ndarray, np.ndarray]:
         """E_T and E_s over the observed surface, under the observed zonal-mean air."""
         normals, surface = self.case.normals, self._observed[sea]
-        air, cloud, albedo = (
-            normals["air_temperature"] - c.AIR_REFERENCE,
-            normals["cloud"],
-            self._observed_albedo(sea),
-        )
+        air = normals["air_temperature"] - c.AIR_REFERENCE
+        cloud = normals["cloud"]
+        albedo = self._observed_albedo(sea)
         if not sea and self.case.schemes.snow_cover is zero_isotherm:
             sunlight = equations.absorbed_at_surface(sky, ALL, cloud, 0.0)
             surface = surface + heating_normals.thaw_allowance(

@@ -24,6 +24,7 @@ from adem.schemes.catalogue import Weather
 
 LASTING_SNOW = 30.0  # mm: snow beyond this at the end of August turns to ice, and leaves the budget
 ALBEDO_TOLERANCE = 0.003  # K, for a published scheme: well below the spin-up's tolerance
+RADIATIVE_DAMPING, SEA_EXCHANGE = 2.5, 10.0  # W m-2 K-1: for a first guess of F3
 FLATTEST, STEEPEST = -0.5, -50.0  # W m-2 K-1: limits on F3, which keep Eq. 3 diagonally dominant
 
 
@@ -58,7 +59,7 @@ class TileColumns:
         self._case, self._p, self._month, self._before = case, p, month, before
         self._plain_parameters = tuple(p)  # numba takes in a plain tuple five times faster
         self._inertia = 1e6 * p.air_capacity / months.SECONDS[month.number]
-        self._returned = float(case.departure is not None)
+        self._returned = float(case.departure is not None)  # of the evaporation, as G5
         self._given = (
             month.condensation
             + month.overturning
@@ -74,15 +75,14 @@ class TileColumns:
                 ("sea", month.sea_tiles),
             )
         )
-        self._recent = (
-            before | self._recent_months(before) if "recent_land" not in before else before
-        )
+        self._recent = self._recent_months(before) | before  # the first month has no past
         self._snow = self._whiteness(month.land_tiles, sea=False)
         self._ice = self._whiteness(month.sea_tiles, sea=True)
         self._albedo = AlbedoIteration(
             (self._snow, self._ice), (self._skin, self._sea_surface), ALBEDO_TOLERANCE
         )
-        self._slope = -self._inertia - 2.5 - (10 + 10 * self._returned) * (1 - case.geography.land)
+        exchange = SEA_EXCHANGE * (1 + self._returned) * (1 - case.geography.land)
+        self._slope = -self._inertia - RADIATIVE_DAMPING - exchange
         self._last: tuple[np.ndarray, np.ndarray] | None = None
         self._iterations = 0
 
@@ -172,9 +172,14 @@ class TileColumns:
             p, month.land, air[month.land_tiles.cell], self._skin, self._snow, self._kept_snow()
         )
         sea = diagnostics.of_sea(
-            p, month.sea, air[month.sea_tiles.cell], self._enthalpy, self._ice_skin, self._ice,
+            p,
+            month.sea,
+            air[month.sea_tiles.cell],
+            self._enthalpy,
+            self._ice_skin,
+            self._ice,
             self._before["enthalpy"][month.sea_tiles.cell],
-        )  # fmt: skip
+        )
         fields = diagnostics.of_cells(case.geography, month.land_tiles, land, month.sea_tiles, sea)
         state = self.state()
         rlut = fields["rlut"] - case.greenhouse[month.number]

@@ -56,11 +56,9 @@ class Ground(NamedTuple):
 def ground_under(
     p: Parameters, land: Land, i: Index, ta700: Real, cover: Real, white: Real
 ) -> Ground:
-    air, days, bare = (
-        air_over(p, land.sky, i, ta700, land.maritime[i]),
-        land.days,
-        land.bare_albedo[i],
-    )
+    air = air_over(p, land.sky, i, ta700, land.maritime[i])
+    days = land.days
+    bare = land.bare_albedo[i]
     site = Site(land.precipitation[i], land.sky.wetness[i], land.sky.height[i])
     snow = snow_month(p, air, site, ta700 - land.air_before[i], land.snow_before[i], days)
     dry = p.cold_snow_albedo + land.sky.glacier[i] * (ICE_SHEET_ALBEDO - p.cold_snow_albedo)
@@ -77,9 +75,18 @@ def ground_under(
     fusion = FUSION_HEAT / (days * DAY)
     vapour = VAPORISATION_HEAT / (days * DAY) * (soil.evaporation + snow.sublimation)
     return Ground(
-        air, snow, soil, cover, white, albedo, absorbed, reflected,
-        vapour + fusion * snow.sublimation, fusion * snow.melt, fusion * snow.fall,
-    )  # fmt: skip
+        air,
+        snow,
+        soil,
+        cover,
+        white,
+        albedo,
+        absorbed,
+        reflected,
+        vapour + fusion * snow.sublimation,
+        fusion * snow.melt,
+        fusion * snow.fall,
+    )
 
 
 @inlined

@@ -3,14 +3,14 @@
 import numpy as np
 
 from adem import months
-from adem.constants import ZERO_CELSIUS
+from adem.constants import MIXED_LAYER_CAPACITY, ZERO_CELSIUS
 from adem.physics.case import Case, State
-from adem.physics.extended import ocean
 from adem.physics.extended.atmosphere import VAPOUR_GROWTH, Sky, sky_over
 from adem.physics.extended.circulation import Circulation
 from adem.physics.extended.columns import Month, TileColumns
 from adem.physics.extended.hydrology import SOIL_CAPACITY
 from adem.physics.extended.land import Land
+from adem.physics.extended.ocean import Ocean, OceanMonth
 from adem.physics.extended.parameters import Parameters, fitted
 from adem.physics.extended.sea import Sea
 from adem.physics.extended.tiles import LAND_KINDS, Tiles, land_tiles, sea_tiles
@@ -22,6 +22,8 @@ PRECIPITATION_GROWTH = 0.04  # K-1: of the water that falls on land, in an abnor
 
 
 class Extended:
+    """Each cell is divided into tiles, and only those that exist are computed."""
+
     def __init__(self, case: Case, parameters: Parameters | None = None) -> None:
         self.case, self._p = case, parameters or fitted()
         geography, departure = case.geography, case.departure
@@ -29,13 +31,11 @@ class Extended:
         smooth = departure and departure.sea_anomaly is None and zero_isotherm not in case.schemes
         self.slow = "enthalpy" if smooth else None
         self._land, self._sea = land_tiles(geography), sea_tiles(geography)
-        self._circulation, self._ocean = Circulation(case, self._p), ocean.Ocean(case, self._sea)
+        self._circulation, self._ocean = Circulation(case, self._p), Ocean(case, self._sea)
         self._land_sky, self._sea_sky = self._skies(self._land), self._skies(self._sea)
         glacier, cell = self._land.glacier, self._land.cell
-        self._ground = (
-            np.where(glacier, 0, geography.forest[cell]),
-            np.where(glacier, GLACIER_ICE_ALBEDO, geography.bare_albedo[cell]),
-        )
+        self._forest = np.where(glacier, 0, geography.forest[cell])
+        self._bare_albedo = np.where(glacier, GLACIER_ICE_ALBEDO, geography.bare_albedo[cell])
         gain = np.exp(self._p.mountain_rain * self._land.above_mean)
         self._orographic = gain * geography.land[cell] / self._land.total(gain)[cell]
         if departure:  # the change of evaporation condenses where it arises
@@ -47,10 +47,8 @@ class Extended:
             self._condensation = self._circulation.condensation()
 
     def start(self) -> State:
-        air, every_kind = (
-            self.case.normals["air_temperature"][months.JULY],
-            np.ones((LAND_KINDS, self.case.grid.size)),
-        )
+        air = self.case.normals["air_temperature"][months.JULY]
+        every_kind = np.ones((LAND_KINDS, self.case.grid.size))
         return {
             "air": air,
             "skin": every_kind * (air + 15),
@@ -68,35 +66,52 @@ class Extended:
         return self._circulation.heat_links(month)
 
     def columns(self, month: int, before: State) -> TileColumns:
-        case, on_land, at_sea = self.case, self._land, self._sea.cell
-        enthalpy = before["enthalpy"][at_sea]
-        given, inertia = self._ocean.month(month, enthalpy), ocean.inertia(month)
+        enthalpy = before["enthalpy"][self._sea.cell]
+        given = self._ocean.month(month, enthalpy)
         maritime = self._circulation.maritime(month, self._sea.total(given.open_water))
-        land = Land(
-            self._land_sky[month], float(months.DAYS[month]), *self._ground, maritime[on_land.cell],
-            self._precipitation(month, before["air"])[on_land.cell] * self._orographic,
-            before["air"][on_land.cell], before["skin"].take(on_land.slot),
-            # Extrapolation over years can overshoot an empty store.
-            np.maximum(before["snow"].take(on_land.slot), 0),
-            np.maximum(before["soil"].take(on_land.slot), 0),
-        )  # fmt: skip
-        sea = Sea(
-            self._sea_sky[month], inertia, float(given.convergence is not None),
-            case.normals["wind_speed"][month, at_sea], case.sunlight.water_albedo[month, at_sea],
-            given.spread, given.held_ice, maritime[at_sea],
-            enthalpy if given.convergence is None else enthalpy + given.convergence / inertia,
-        )  # fmt: skip
         setting = Month(
-            month,
-            on_land,
-            self._sea,
-            land,
-            sea,
-            given,
-            self._rain_heat(month, before["air"]),
-            self._circulation.overturning(month, before["air"]),
+            number=month,
+            land_tiles=self._land,
+            sea_tiles=self._sea,
+            land=self._land_in(month, before, maritime),
+            sea=self._sea_in(month, enthalpy, given, maritime),
+            ocean=given,
+            condensation=self._rain_heat(month, before["air"]),
+            overturning=self._circulation.overturning(month, before["air"]),
         )
-        return TileColumns(case, self._p, setting, before)
+        return TileColumns(self.case, self._p, setting, before)
+
+    def _land_in(self, month: int, before: State, maritime: np.ndarray) -> Land:
+        cell, slot = self._land.cell, self._land.slot
+        return Land(
+            sky=self._land_sky[month],
+            days=float(months.DAYS[month]),
+            forest=self._forest,
+            bare_albedo=self._bare_albedo,
+            maritime=maritime[cell],
+            precipitation=self._precipitation(month, before["air"])[cell] * self._orographic,
+            air_before=before["air"][cell],
+            skin_before=before["skin"].take(slot),
+            # Extrapolation over years can overshoot an empty store.
+            snow_before=np.maximum(before["snow"].take(slot), 0),
+            soil_before=np.maximum(before["soil"].take(slot), 0),
+        )
+
+    def _sea_in(
+        self, month: int, before: np.ndarray, given: OceanMonth, maritime: np.ndarray
+    ) -> Sea:
+        cell, inertia = self._sea.cell, float(MIXED_LAYER_CAPACITY / months.SECONDS[month])
+        return Sea(
+            sky=self._sea_sky[month],
+            inertia=inertia,
+            free=float(given.convergence is not None),
+            wind=self.case.normals["wind_speed"][month, cell],
+            water_albedo=self.case.sunlight.water_albedo[month, cell],
+            spread=given.spread,
+            held_ice=given.held_ice,
+            maritime=maritime[cell],
+            unheated=before if given.convergence is None else before + given.convergence / inertia,
+        )
 
     def _rain_heat(self, month: int, air_before: np.ndarray) -> np.ndarray:
         """G5, less any evaporation that returns at once. Warmer air carries more vapour."""
@@ -121,11 +136,5 @@ class Extended:
     def _skies(self, tiles: Tiles) -> list[Sky]:
         normals, sun = self.case.normals, self.case.sunlight
         given = normals["cloud"], normals["precipitation"], sun.insolation, sun.sun_height
-        return [
-            sky_over(
-                self._p,
-                tiles,
-                *(f[month].take(tiles.cell) for f in given),
-            )
-            for month in range(12)
-        ]
+        on_tiles = zip(*(field.take(tiles.cell, axis=1) for field in given), strict=True)
+        return [sky_over(self._p, tiles, *month) for month in on_tiles]

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adem import months
 from adem.constants import DAY, MIXED_LAYER_CAPACITY
 from adem.physics.case import Case
 from adem.physics.extended.sea import from_observations, ice_pack
@@ -67,7 +66,3 @@ class Ocean:
         )
         payer = 1.1 - pack.cover  # mostly open water, but a frozen sea must still pay
         return heat - payer * (heat * self._area).sum() / (payer * self._area).sum()
-
-
-def inertia(month: int) -> float:
-    return float(MIXED_LAYER_CAPACITY / months.SECONDS[month])

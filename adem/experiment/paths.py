@@ -1,0 +1,58 @@
+"""Finding the files that an experiment names, and their checksums.
+
+It uses os.path, which never raises: pathlib does, for an unknown user or an overlong name.
+"""
+
+import glob
+import hashlib
+import os
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+from pathlib import Path
+
+from adem.errors import InputError
+from adem.experiment import checks
+
+
+def locate(
+    name: str | os.PathLike, known: Mapping[str, Path], what: str, folder: Path = Path()
+) -> Path:
+    """A built-in name, or else a file."""
+    if not isinstance(name, str | os.PathLike):
+        raise InputError(f"the {what} must be a name or a file, not {type(name).__name__}")
+    if isinstance(name, str) and name in known:
+        return known[name]
+    path = folder / os.path.expanduser(name)
+    if not os.path.isfile(path):
+        raise InputError(
+            f"there is no {what} or file {os.fspath(name)!r}; "
+            f"the nearest name is {checks.nearest(str(name), known)}"
+        )
+    return path
+
+
+def matching(folder: Path, name: str) -> list[str]:
+    """The file of this name, or those that match it as a pattern."""
+    for spelling in (name, name.replace("\\", "/")):
+        path = os.path.abspath(folder / os.path.expanduser(spelling))
+        if os.path.exists(path):
+            return [path]
+        pattern = re.sub(r"\[([*?])\]", r"\1", glob.escape(path))
+        if found := sorted(glob.glob(pattern)):
+            return found
+    return [path]
+
+
+@lru_cache(maxsize=256)
+def _digest(path: Path, *_stamp: int) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def checksum(path: Path) -> str:
+    try:
+        status = path.stat()
+        return _digest(path, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
