@@ -24,7 +24,7 @@ from adem.experiment.experiment import load
 from adem.physics.case import CLOSURE, Physics
 from adem.simulation import PHYSICS, Simulator
 from adem.solver.linear import Operator
-from adem.solver.relaxation import relax
+from adem.solver.relaxation import aligned_zeros, relax
 
 IMPORTS = ["-c", "import numba, xarray, netCDF4, matplotlib.pyplot"]
 Row = tuple[str, str, str]
@@ -110,23 +110,37 @@ def solver() -> Iterator[Row]:
     update = each / sweeps / grid.interior.sum() * 1e9
     yield "Nanoseconds for one point update", "", f"{update:.2f}"
     for limit, size in (
-        ("arithmetic, from the first-level cache", 768),
-        ("seven streams, from the second-level", 4096),
+        ("arithmetic, in the first-level cache", 512),
+        ("the second-level cache", 8208),
     ):
-        stream = partial(_stream, np.ones((7, size), np.float32), np.ones(size, np.float32), 1000)
-        best = min(seconds(stream) for _ in range(20))
-        yield f"Its limit here: {limit}", "", f"{best / 1000 / size * 1e9:.2f}"
+        stream = partial(
+            _stream, aligned_zeros(7 * size).reshape(7, size), aligned_zeros(size), 1000
+        )
+        best = min(seconds(stream) for _ in range(30))
+        yield f"Its limit by {limit}", "", f"{best / 1000 / size * 1e9:.2f}"
 
 
 @numba.njit(fastmath=True)
+def _update(rows: np.ndarray, x: np.ndarray) -> None:
+    """The six multiply-adds and seven coefficients of a point update, with no neighbours."""
+    a, b, c, d, source, diagonal, gain = (
+        rows[0],
+        rows[1],
+        rows[2],
+        rows[3],
+        rows[4],
+        rows[5],
+        rows[6],
+    )
+    for k in range(x.size):
+        weighted = ((a[k] * x[k] + b[k]) * x[k] + c[k]) * x[k] + d[k]
+        x[k] += gain[k] * (source[k] - diagonal[k] * x[k] + weighted * x[k])
+
+
+@numba.njit
 def _stream(rows: np.ndarray, x: np.ndarray, repeats: int) -> None:
-    """The multiply-adds and the coefficients of a point update, with no neighbours to fetch."""
     for _ in range(repeats):
-        for k in range(x.size):
-            weighted = (
-                ((rows[0, k] * x[k] + rows[1, k]) * x[k] + rows[2, k]) * x[k] + rows[3, k]
-            ) * x[k]
-            x[k] += rows[6, k] * (rows[4, k] * 4 - rows[5, k] * weighted)
+        _update(rows, x)
 
 
 def python(folder: str, *arguments: str, **environment: str) -> None:
