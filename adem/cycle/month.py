@@ -25,16 +25,10 @@ class Solved(NamedTuple):
 
 
 @kernel
-def _residual(
-    weights: np.ndarray,
-    neighbours: np.ndarray,
-    interior: np.ndarray,
-    anomaly: np.ndarray,
-    heating: np.ndarray,
-    normal_transport: np.ndarray,
-) -> tuple[np.ndarray, float]:
+def _residual(transport: tuple, air: np.ndarray, heating: np.ndarray) -> tuple[np.ndarray, float]:
     """What Eq. 1 has left in each interior cell, and the most that it has left."""
-    residual, worst = convergence(weights, neighbours, anomaly), 0.0
+    weights, neighbours, interior, normal_air, normal_transport = transport
+    residual, worst = convergence(weights, neighbours, air - normal_air), 0.0
     for i in range(residual.size):
         residual[i] = (residual[i] + heating[i] + normal_transport[i]) * interior[i]
         worst = max(worst, abs(residual[i]))
@@ -57,11 +51,13 @@ class MonthSolver:
         self._rim = RIMS[departure.rim if departure else "fixed"](case, month)
         self._links = self._rim.links(physics.links(month))
         self._operator = Operator(case.grid, self._links.advection + self._links.eddy)
-        self._normal_air = self._normal_transport = np.zeros(case.grid.size)
+        self._normal_air = normal_transport = np.zeros(case.grid.size)
         if departure:
             normal, expected = departure.normal, departure.baseline["ta700"]
             self._normal_air = normal["ta700"][month]
-            self._normal_transport = -np.add(*(normal[name][month] for name in TRANSPORT))
+            normal_transport = -np.add(*(normal[name][month] for name in TRANSPORT))
+        cells = case.grid.neighbours, case.grid.interior
+        self._transport = self._operator.weights, *cells, self._normal_air, normal_transport
         self._expected_change = expected[month] - expected[month - 1]
 
     def solve(self, before: State) -> Solved:
@@ -70,28 +66,17 @@ class MonthSolver:
         for _ in range(MOST_ITERATIONS):
             self._rim.place(air)
             heating, slope = columns.heating(air)
-            residual, worst = self._residual(air, heating)
+            residual, worst = _residual(self._transport, air, heating)
             worst = max(worst, self._rim.imbalance(heating))
             if closed := bool(worst < CLOSURE and columns.settled):
                 break
             air = air.copy()  # the columns keep the last iterate
             if self._rim.balance(air, heating, slope):
-                residual = self._residual(air, heating)[0]
+                residual = _residual(self._transport, air, heating)[0]
             target = FALL * worst if worst > NEARLY_CLOSED else 0.8 * CLOSURE
             relax(self._operator.stencil, slope, residual, target, air)
             _keep_within_limits(air)
         return Solved(columns, columns.state(), closed)
-
-    def _residual(self, air: np.ndarray, heating: np.ndarray) -> tuple[np.ndarray, float]:
-        grid = self._grid
-        return _residual(
-            self._operator.weights,
-            grid.neighbours,
-            grid.interior,
-            air - self._normal_air,
-            heating,
-            self._normal_transport,
-        )
 
     def fields(self, solved: Solved) -> Fields:
         fields, air, case = solved.columns.fields(), solved.state["air"], self._physics.case

@@ -23,7 +23,7 @@ class Whiteness:
         self._cover_rule = case.schemes.ice_cover if weather.sea else case.schemes.snow_cover
         self._albedo_rule = case.schemes.albedo
         self.cover, self.albedo = np.full(weather.white.size, FROM_PHYSICS), weather.white
-        self._flips = np.zeros(weather.white.size, np.int64)
+        self._flips = np.zeros(weather.white.size, np.int8)
         if departure := case.departure:
             kind = "ice" if weather.sea else "snow"
             if departure.hold.ice_area if weather.sea else departure.hold.snow_area:
@@ -34,35 +34,36 @@ class Whiteness:
                 self._albedo_rule = None
         self.has_rules = bool(self._cover_rule or self._albedo_rule)
 
-    def follow(self, temperature: np.ndarray) -> tuple[bool, bool]:
-        """Apply the rules at a temperature, K. Says if anything changed, and if any flipped."""
-        celsius, changed, flipped = temperature - ZERO_CELSIUS, False, False
+    def follow(self, celsius: np.ndarray) -> tuple[bool, bool]:
+        """Apply the rules at a temperature. Says if anything changed, and if any tile flipped."""
+        changed = flipped = False
         if self._cover_rule:
-            cover, self.cover = self.cover, self._cover_rule(celsius, self._weather)
-            changed, flipped = _count_flips(cover, self.cover, self._flips)
+            changed, flipped = _update(
+                self.cover, self._cover_rule(celsius, self._weather), self._flips
+            )
         if self._albedo_rule:
             changed, self.albedo = True, self._albedo_rule(celsius, self._weather)
         return changed, flipped
 
 
 @kernel
-def _count_flips(before: np.ndarray, cover: np.ndarray, flips: np.ndarray) -> tuple[bool, bool]:
+def _update(cover: np.ndarray, ruled: np.ndarray, flips: np.ndarray) -> tuple[bool, bool]:
     changes = new_flips = 0
     for i in range(cover.size):
-        cover[i] = 1.0 if flips[i] >= MOST_FLIPS else cover[i]
-        flip = abs(cover[i] - before[i]) > 0.5 and before[i] >= 0
-        flips[i] += flip
-        changes, new_flips = changes + (cover[i] != before[i]), new_flips + flip
+        new = 1.0 if flips[i] >= MOST_FLIPS else ruled[i] * 1.0
+        flip = (abs(new - cover[i]) > 0.5) & (cover[i] >= 0)
+        changes, new_flips = changes + (new != cover[i]), new_flips + flip
+        cover[i], flips[i] = new, flips[i] + flip
     return changes > 0, new_flips > 0
 
 
 @kernel
-def _agrees(previous: np.ndarray, temperature: np.ndarray, tolerance: float) -> bool:
-    """Compare with the previous computation, and take its place."""
+def _agrees(celsius: np.ndarray, kelvin: np.ndarray, tolerance: float) -> bool:
+    """Compare a new computation with the previous one, and put it in that one's place."""
     apart = 0
-    for i in range(temperature.size):
-        apart += abs(temperature[i] - previous[i]) >= tolerance
-        previous[i] = temperature[i]
+    for i in range(kelvin.size):
+        new = kelvin[i] - ZERO_CELSIUS
+        apart, celsius[i] = apart + (abs(new - celsius[i]) >= tolerance), new
     return apart == 0
 
 
@@ -72,24 +73,20 @@ class AlbedoIteration:
     def __init__(
         self, surfaces: Sequence[Whiteness], start: Sequence[np.ndarray], tolerance: float
     ) -> None:
-        self._surfaces, self._previous = surfaces, [np.zeros(guess.size) for guess in start]
-        self._tolerance = tolerance
-        self.count = 0
+        self._surfaces, self._tolerance, self.count = surfaces, tolerance, 0
+        self._celsius = [temperature - ZERO_CELSIUS for temperature in start]
         self.settled = not any(surface.has_rules for surface in surfaces)
-        if not self.settled:
-            for surface, temperature in zip(surfaces, start, strict=True):
-                surface.follow(temperature)
+        for surface, celsius in zip(surfaces, self._celsius, strict=True):
+            surface.follow(celsius)
 
-    def advance(self, temperatures: Sequence[np.ndarray]) -> bool:
+    def advance(self, temperatures: Sequence[np.ndarray] | np.ndarray) -> bool:
         """Take the surface temperatures of one computation. Says if cover or albedo changed."""
         self.count += 1
-        calm, any_change = True, False
-        for surface, previous, temperature in zip(
-            self._surfaces, self._previous, temperatures, strict=True
-        ):
-            changed, flipped = surface.follow(temperature)
-            calm = calm & _agrees(previous, temperature, self._tolerance) & (not flipped)
-            any_change = any_change or changed
+        calm, any_change = self.count > 1, False
+        for k, (surface, celsius) in enumerate(zip(self._surfaces, self._celsius, strict=True)):
+            agrees = _agrees(celsius, temperatures[k], self._tolerance)
+            changed, flipped = surface.follow(celsius)
+            calm, any_change = calm and agrees and not flipped, any_change or changed
         self.settled = calm or self.count >= MOST_ITERATIONS
         return any_change
 

@@ -29,7 +29,7 @@ Rule = Callable[[np.ndarray, Weather], np.ndarray]  # of the surface temperature
 
 
 def zero_isotherm(temperature: np.ndarray, weather: Weather) -> np.ndarray:
-    return (temperature <= 0).astype(float)
+    return temperature <= 0
 
 
 def _earlier(temperature: np.ndarray, weather: Weather, days: int) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""One month of the paper's columns: Eq. 2 eliminated, and the albedo iterated."""
+"""One month of the paper's columns, with the albedo iterated."""
 
 from typing import NamedTuple
 
@@ -6,11 +6,11 @@ import numpy as np
 
 from adem import months
 from adem.boundary.geography import HIGHEST_SEASONAL
-from adem.compiled import inlined, kernel
 from adem.constants import ZERO_CELSIUS
 from adem.physics import snowpack
 from adem.physics.adem1982 import constants as c
 from adem.physics.adem1982 import equations
+from adem.physics.adem1982.elimination import SLOPE, evaluate, linearise
 from adem.physics.adem1982.equations import Sky, Tile
 from adem.physics.case import Case, Fields, State
 from adem.physics.whitening import AlbedoIteration, Whiteness, first_guess, recent_months
@@ -35,89 +35,27 @@ class Month(NamedTuple):
     moisture_links: np.ndarray | None
 
 
-@inlined
-def _add_tile(
-    sky: Sky,
-    tile: Tile,
-    air: np.ndarray,
-    cloud: np.ndarray,
-    surface: tuple,
-    heating: np.ndarray,
-    slope: np.ndarray,
-) -> np.ndarray:
-    """Add one kind of tile's part of the air's heating and slope; return its temperature."""
-    before, permanent, cover, white = surface
-    temperature = np.empty(air.size)
-    for i in range(air.size):
-        bare = (1 - permanent[i]) * (1 - cover[i])
-        albedo = white[i] + bare * (tile.bare_albedo[i] - white[i])
-        solved, gain, response = equations.eliminate_surface(
-            sky, tile, i, air[i], before[i] - c.SURFACE_REFERENCE, cloud[i], albedo
-        )
-        temperature[i] = solved + c.SURFACE_REFERENCE
-        heating[i] += tile.share[i] * gain
-        slope[i] += tile.share[i] * response
-    return temperature
-
-
-@kernel
-def _eliminate(
-    given: tuple,
-    air_before: np.ndarray,
-    inertia: float,
-    ta700: np.ndarray,
-    gradient_terms: np.ndarray,
-    land: tuple,
-    sea: tuple,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """The air's heating and its slope, and the temperatures of land and sea.
-
-    `given` is the sky and the two tiles as plain tuples, which numba takes in faster.
-    """
-    sky, work = Sky(*given[0]), np.empty((4, ta700.size))
-    air, cloud, heating, slope = work[0], work[1], work[2], work[3]
-    for i in range(ta700.size):
-        air[i] = ta700[i] - c.AIR_REFERENCE
-        condensed = equations.condensation(sky, i, air[i], gradient_terms[i])
-        cloud[i] = equations.cloud_cover(sky, i, condensed)
-        heating[i], slope[i] = condensed - inertia * (ta700[i] - air_before[i]), -inertia
-    on_land = _add_tile(sky, Tile(*given[1]), air, cloud, land, heating, slope)
-    return heating, slope, on_land, _add_tile(sky, Tile(*given[2]), air, cloud, sea, heating, slope)
-
-
 class PaperColumns:
     def __init__(self, case: Case, month: Month, before: State) -> None:
         self._case, self._month, self._before = case, month, before
         self._air_inertia = c.AIR_CAPACITY / months.SECONDS[month.number]
+        self._surface = np.array([before["land"], before["sea"]])
         # The sea starts each month from the observed temperature, plus any computed anomaly.
-        self._sea_before, self._tiles = month.observed_sea_before, month.tiles
+        self._sea_before, self._prescribed = month.observed_sea_before, None
         if departure := case.departure:
             anomaly = before["sea"] - departure.normal["tile_temperature"][month.number - 1, 1]
             self._sea_before = self._sea_before + anomaly
-        self._start = (before["land"], self._sea_before)
-        self._surface = [before["land"], before["sea"]]
-        if departure and departure.sea_anomaly is not None:
-            sea = departure.baseline["tile_temperature"][month.number, 1]
-            self._start = before["land"], sea + departure.sea_anomaly[month.number]
-            self._tiles = (
-                month.tiles[0],
-                month.tiles[1]._replace(inertia=np.full(sea.size, PRESCRIBED)),
-            )
-        weather = month.weather
-        if (recent := before.get("recent", self._recent().get("recent"))) is not None:
-            weather = (
-                weather[0]._replace(recent=recent[:, 0]),
-                weather[1]._replace(recent=recent[:, 1]),
-            )
+            if departure.sea_anomaly is not None:
+                baseline = departure.baseline["tile_temperature"][month.number, 1]
+                self._prescribed = baseline + departure.sea_anomaly[month.number]
+        weather = list(month.weather)
+        if (recent := (self._recent() | before).get("recent")) is not None:
+            weather = [known._replace(recent=recent[:, k]) for k, known in enumerate(weather)]
         self._whiteness = [Whiteness(case, month.number, known, ALL) for known in weather]
-        self._albedo = AlbedoIteration(
-            self._whiteness,
-            list(first_guess(case, "tile_temperature", month.number, np.array(self._surface))),
-            c.ALBEDO_TOLERANCE,
-        )
-        self._given = tuple(month.sky), *map(tuple, self._tiles)
-        self._air: np.ndarray | None = None
+        start = first_guess(case, "tile_temperature", month.number, self._surface)
+        self._albedo = AlbedoIteration(self._whiteness, list(start), c.ALBEDO_TOLERANCE)
         self._gradient_terms = np.zeros(case.grid.size)
+        self._computed = False
 
     @property
     def settled(self) -> bool:
@@ -128,37 +66,35 @@ class PaperColumns:
         return self._albedo.count
 
     def heating(self, air: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        solved, self._air, month = self._air is not None, air, self._month
-        if month.moisture_links is not None:
-            anomaly = air - month.sky.normal_air
-            self._gradient_terms = convergence(
-                month.moisture_links, self._case.grid.neighbours, anomaly
-            )
-        result = self._eliminate(air)
-        if solved and not self.settled and self._albedo.advance(self._surface):
-            return self._eliminate(air)
-        return result
+        if self._case.departure or not self._computed:  # only abnormal cloud follows the air
+            self._form = self._linearise(air)
+        heating = self._evaluate(air)
+        if self._computed and not self.settled and self._albedo.advance(self._surface):
+            heating = self._evaluate(air)
+        self._air, self._computed = air, True
+        return heating, self._form[SLOPE]
 
-    def _eliminate(self, air: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        (snow, ice), permanent = self._whiteness, self._month.permanent
-        land = self._start[0], permanent[0], snow.cover, snow.albedo
-        sea = self._start[1], permanent[1], ice.cover, ice.albedo
-        heating, slope, *self._surface = _eliminate(
-            self._given,
-            self._before["air"],
-            self._air_inertia,
-            air,
-            self._gradient_terms,
-            land,
-            sea,
-        )
-        return heating, slope
+    def _linearise(self, air: np.ndarray) -> np.ndarray:
+        month, (land, sea), sea_before = self._month, self._month.tiles, self._sea_before
+        if month.moisture_links is not None:
+            anomaly, neighbours = air - month.sky.normal_air, self._case.grid.neighbours
+            self._gradient_terms = convergence(month.moisture_links, neighbours, anomaly)
+        if self._prescribed is not None:
+            sea, sea_before = sea._replace(inertia=np.full(air.size, PRESCRIBED)), self._prescribed
+        given = tuple(month.sky), tuple(land), tuple(sea)
+        before = self._before["air"], self._before["land"], sea_before
+        return linearise(given, before, self._air_inertia, air, self._gradient_terms)
+
+    def _evaluate(self, air: np.ndarray) -> np.ndarray:
+        (snow, ice), tiles, permanent = self._whiteness, self._month.tiles, self._month.permanent
+        land = tiles[0].bare_albedo, permanent[0], snow.cover, snow.albedo
+        sea = tiles[1].bare_albedo, permanent[1], ice.cover, ice.albedo
+        return evaluate(self._form, air, land, sea, self._surface)
 
     def _recent(self) -> State:
-        return recent_months(self._case, "recent", self._before, np.array(self._surface))
+        return recent_months(self._case, "recent", self._before, self._surface)
 
     def state(self) -> State:
-        assert self._air is not None
         return {
             "air": self._air,
             "land": self._surface[0],
@@ -166,23 +102,18 @@ class PaperColumns:
         } | self._recent()
 
     def temperatures(self) -> np.ndarray:
-        (land, sea), tiles = self._surface, self._month.tiles
-        return np.concatenate(
-            [self.state()["air"], land * (tiles[0].share > 0), sea * (tiles[1].share > 0)]
-        )
+        present = np.array([tile.share > 0 for tile in self._month.tiles])
+        return np.concatenate([self._air, (self._surface * present).ravel()])
 
     def fields(self) -> Fields:
-        month = self._month
-        sky = self._month.sky
-        geography = self._case.geography
-        ta700 = self.state()["air"]
-        air, surface = ta700 - c.AIR_REFERENCE, np.array(self._surface)
+        month, sky, geography = self._month, self._month.sky, self._case.geography
+        air, surface = self._air - c.AIR_REFERENCE, self._surface
         condensed = equations.condensation(sky, ALL, air, self._gradient_terms)
         cloud = equations.cloud_cover(sky, ALL, condensed)
         tile = Tile(*np.stack(month.tiles, axis=1))
         snow, ice = self._whiteness
         cover = 1 - (1 - np.array(month.permanent)) * (1 - np.array([snow.cover, ice.cover]))
-        albedo = tile.bare_albedo + cover * ([snow.albedo, ice.albedo] - tile.bare_albedo)
+        albedo = equations.albedo(tile.bare_albedo, np.array([snow.albedo, ice.albedo]), 0.0, cover)
         flux = equations.fluxes(sky, tile, ALL, air, surface - c.SURFACE_REFERENCE, cloud, albedo)
 
         def mean(values: np.ndarray) -> np.ndarray:
@@ -193,7 +124,6 @@ class PaperColumns:
         )
         storage = tile.inertia[1] * (surface[1] - self._sea_before)
         kept = flux.surface_radiation - flux.sensible - flux.evaporation
-        prescribed = self._tiles is not month.tiles
         celsius = surface[0] - ZERO_CELSIUS
         balance = snowpack.snowfall(month.weather[0].precipitation, celsius, DAILY_SPREAD)
         balance -= snowpack.degree_day_melt(celsius, DAILY_SPREAD, MELT_FACTOR)
@@ -212,7 +142,7 @@ class PaperColumns:
             "clt": cloud,
             "rsut": sky.insolation - absorbed,
             "rlut": absorbed - mean(flux.air_radiation + flux.surface_radiation),
-            "air_storage": self._air_inertia * (ta700 - self._before["air"]),
+            "air_storage": self._air_inertia * (self._air - self._before["air"]),
             "air_radiation": mean(flux.air_radiation),
             "condensation": condensed,
             "hfss": mean(flux.sensible),
@@ -220,7 +150,9 @@ class PaperColumns:
             "surface_storage": tile.share[1] * storage,
             "surface_radiation": mean(flux.surface_radiation),
             "melt_heat": np.zeros_like(air),
-            "ocean_convergence": tile.share[1] * (storage - kept[1]) * prescribed,
+            "ocean_convergence": tile.share[1]
+            * (storage - kept[1])
+            * (self._prescribed is not None),
             "mass_balance": balance,
             "land_height": geography.height * (geography.land > 0),
             "tile_temperature": surface,

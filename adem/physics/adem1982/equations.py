@@ -46,6 +46,21 @@ class Fluxes(NamedTuple):
     evaporation: Real  # G3
 
 
+class Eliminated(NamedTuple):
+    surface: Real
+    per_air: Real  # its slope with `air`
+    per_albedo: Real  # and with the albedo
+    heating: Real  # E_T + G2
+    slope: Real  # of that with `air`, the surface following
+    returned: Real  # and with the surface alone
+
+
+@inlined
+def albedo(bare: Real, white: Real, permanent: Real, cover: Real) -> Real:
+    """α, where a share is white all year, and `cover` is the white share of the rest."""
+    return white + (1 - permanent) * (1 - cover) * (bare - white)
+
+
 @inlined
 def absorbed_in_air(sky: Sky, i: Index, cloud: Real) -> Real:
     return (c.AIR_ABSORPTION + cloud * c.CLOUD_ABSORPTION) * sky.insolation[i]
@@ -132,16 +147,20 @@ def surface_slopes(tile: Tile, i: Index) -> tuple[Real, Real]:
 
 @inlined
 def eliminate_surface(
-    sky: Sky, tile: Tile, i: Index, air: Real, before: Real, cloud: Real, albedo: Real
-) -> tuple[Real, Real, Real]:
-    """Solve Eq. 2, whose storage is counted from `before`.
-
-    Returns the surface temperature, the E_T + G2 that goes with it, and their slope with `air`.
-    """
-    flux = fluxes(sky, tile, i, air, before, cloud, albedo)
+    sky: Sky, tile: Tile, i: Index, air: Real, before: Real, cloud: Real
+) -> Eliminated:
+    """Solve Eq. 2, whose storage is counted from `before`, for an albedo of 0."""
+    flux = fluxes(sky, tile, i, air, before, cloud, 0.0)
     with_air, with_surface = surface_slopes(tile, i)
     yielding = 1 / (tile.inertia[i] - with_surface)
     warming = (flux.surface_radiation - flux.sensible - flux.evaporation) * yielding
+    kept_sunlight = (1 - tile.evaporated_share[i]) * absorbed_at_surface(sky, i, cloud, 0.0)
     returned = c.A3 + cloud * c.D3 + tile.sensible_per_kelvin[i]
-    slope = c.A2 - tile.sensible_per_kelvin[i] + returned * with_air * yielding
-    return before + warming, flux.air_radiation + flux.sensible + returned * warming, slope
+    return Eliminated(
+        before + warming,
+        with_air * yielding,
+        -kept_sunlight * yielding,
+        flux.air_radiation + flux.sensible + returned * warming,
+        c.A2 - tile.sensible_per_kelvin[i] + returned * with_air * yielding,
+        returned,
+    )

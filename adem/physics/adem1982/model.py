@@ -119,9 +119,7 @@ class Adem1982:
             white[month] = (
                 schemes.albedo(celsius[month], weather) if schemes.albedo else weather.white
             )
-        return white + (1 - self._permanent[sea]) * (1 - cover) * (
-            self._tile(sea).bare_albedo - white
-        )
+        return equations.albedo(self._tile(sea).bare_albedo, white, self._permanent[sea], cover)
 
     def _observed_radiation(self, sky: Sky, sea: bool) -> tuple[np.ndarray, np.ndarray]:
         """E_T and E_s over the observed surface, under the observed zonal-mean air."""
