@@ -104,15 +104,19 @@ def test_recovered_snow_gives_table_10_which_it_has_not_seen():
     np.testing.assert_allclose(robock.recovered_snow(), recovered, atol=1e-3)
 
 
-def test_robock_1983_areas_follow_the_observed_cycles():
+def test_robock_1983_snow_follows_the_observed_cycle():
     known = robock.band_conditions(robock.SNOW_BANDS)["land_temperature"]
     snow = robock1983.snow_area(robock1983.lagged(known, 15), known.mean(axis=0))
     np.testing.assert_allclose(snow.mean(axis=0), robock.recovered_snow().mean(axis=0), atol=0.08)
-    sea = robock.band_conditions(np.array([65.0, 75]))
-    ice = robock1983.ice_area(
-        robock1983.lagged(sea["sea_temperature"], 45), sea["sea_temperature"].mean(axis=0)
-    )
-    np.testing.assert_allclose(ice.mean(axis=0), sea["ice"].mean(axis=0), atol=0.12)
+
+
+@pytest.mark.parametrize(
+    ("hemisphere", "bands"), [("north", [62.5, 67.5, 72.5, 77.5]), ("south", [-62.5, -72.5, -77.5])]
+)
+def test_robock_1983_ice_at_the_annual_mean_temperature_is_near_table_10(hemisphere, bands):
+    table = resources.table("robock1980_table10")
+    ice, mean = (table[name][np.isin(table["lat"], bands)] for name in ("ice", "sea_temperature"))
+    np.testing.assert_allclose(robock1983.ice_area(mean, mean, hemisphere), ice, atol=0.04)
 
 
 def test_coefficients_that_robock_1983_quotes():
