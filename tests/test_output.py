@@ -99,6 +99,14 @@ def test_a_result_repeats_and_says_if_an_input_has_changed(command, monthly_file
     assert command("run", "2xco2.nc", "--resume")[0] == 2
 
 
+def test_a_repeat_keeps_a_default_that_only_its_baseline_has(command):
+    Path("base.toml").write_text('schemes.snow_albedo = "built-in"')
+    scheme = "schemes.snow_albedo=sellers1973"
+    command("run", "2xco2", *QUICK, "--set", scheme, "--set", "baseline=base.toml")
+    command("run", "2xco2.nc", "--no-figures")
+    xr.testing.assert_identical(xr.load_dataset("2xco2-repeated.nc"), xr.load_dataset("2xco2.nc"))
+
+
 @pytest.mark.filterwarnings("ignore::adem.ModelWarning")
 def test_a_file_of_the_first_format_still_opens_and_repeats():
     stored = xr.load_dataset(RELEASED)

@@ -107,7 +107,11 @@ def _read(path: Path) -> tuple[Settings, Settings | None, dict[str, Any]]:
     own, baseline = (
         _stored(path, attributes.get(name)) for name in ("settings", "baseline_settings")
     )
-    return own or {}, baseline, attributes
+    # Leave defaults out, so that they follow a change of physics. But where the experiment has
+    # another value, the baseline keeps its default: it would inherit that value otherwise.
+    if own and baseline:
+        baseline = changed(baseline) | {k: v for k, v in baseline.items() if v != own[k]}
+    return changed(own) if own else {}, baseline, attributes
 
 
 def _stored(path: Path, toml: str | None) -> Settings | None:
@@ -117,8 +121,7 @@ def _stored(path: Path, toml: str | None) -> Settings | None:
         stored = given_settings(tomllib.loads(toml), path.parent)
     except (TypeError, tomllib.TOMLDecodeError):
         raise InputError(f"the settings stored in {path} are damaged") from None
-    # Leave defaults out, so that they follow a change of physics.
-    return changed(defaults(stored.get("physics", "extended")) | stored)
+    return defaults(stored.get("physics", "extended")) | stored
 
 
 def _resolve(given: Settings) -> Settings:
