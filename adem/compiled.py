@@ -11,6 +11,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # What an inlined function takes: numbers inside a kernel, arrays from Python.
 Real = Any
 Index = Any  # likewise one index, or a slice
+ALL = slice(None)
 
 # NumPy's error model drops the test for division by zero, which would stop vectorisation.
 _OPTIONS: dict[str, Any] = {"fastmath": True, "error_model": "numpy"}

@@ -34,10 +34,10 @@ def source_of(
 def needed_for(name: str) -> np.ndarray:
     """Where on the lattice a file of this normal must have data."""
     land = geography.built_in("land")
-    # Lakes and narrow seas are masked in many files.
-    sea = (lattice.neighbourhood(land).max(axis=0) == 0) & ~_caspian() & domain_on_lattice()
     if name in normals.OF_LAND:
         return (land > 0.5) & (lattice.neighbourhood(land).mean(axis=0) > 0.5) & domain_on_lattice()
+    # Lakes and narrow seas are masked in many files.
+    sea = (lattice.neighbourhood(land).max(axis=0) == 0) & ~_caspian() & domain_on_lattice()
     if name == "sea_ice":
         return sea
     return (

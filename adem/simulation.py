@@ -56,7 +56,7 @@ class Simulator:
         self._climates: dict[str, Climate] = {}
 
     def case(self, settings: Settings) -> Case:
-        key = _key(normal_settings(settings))
+        key = _key({k: v for k, v in settings.items() if k.startswith(("grid", "normals."))})
         if key not in self._normals:
             self._normals[key] = inputs.normals_of(settings)
         return inputs.case_of(settings, self._normals[key])

@@ -1,6 +1,6 @@
 """Monthly normals on the model grid."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 
 import numpy as np
@@ -25,6 +25,12 @@ OF_SEA = {
 def built_in(name: str) -> np.ndarray:
     """A normal on the lattice: (month, lat, lon), or (month, lat) for a zonal mean."""
     return resources.built_in(resources.FORCING / "normals.nc", name)
+
+
+def sea_surface(normal: Callable[[str], np.ndarray] = built_in) -> np.ndarray:
+    """The observed temperature of sea and ice together, K."""
+    sst = normal("sst")
+    return sst + normal("sea_ice") * (normal("ice_temperature") - sst)
 
 
 def on_grid(grid: Grid, name: str, values: np.ndarray) -> np.ndarray:

@@ -15,15 +15,13 @@ from adem.errors import InputError
 from adem.experiment import checks
 
 
-def locate(
-    name: str | os.PathLike, known: Mapping[str, Path], what: str, folder: Path = Path()
-) -> Path:
+def locate(name: str | os.PathLike, known: Mapping[str, Path], what: str) -> Path:
     """A built-in name, or else a file."""
     if not isinstance(name, str | os.PathLike):
         raise InputError(f"the {what} must be a name or a file, not {type(name).__name__}")
     if isinstance(name, str) and name in known:
         return known[name]
-    path = folder / os.path.expanduser(name)
+    path = Path(os.path.expanduser(name))
     if not os.path.isfile(path):
         raise InputError(
             f"there is no {what} or file {os.fspath(name)!r}; "

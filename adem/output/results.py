@@ -10,7 +10,7 @@ from adem import months
 from adem.errors import InputError
 from adem.experiment.checks import nearest
 from adem.experiment.stored import check_format
-from adem.grid import GRID_NAMES, Grid, named_grid
+from adem.grid import GRID_NAMES, named_grid
 from adem.output.storage import replacing
 from adem.reading.netcdf import opened
 
@@ -38,20 +38,19 @@ class Cells:
         self.result, self.grid = result, named_grid(result.attrs["grid"])
         self.title = str(result.attrs.get("title", ""))
 
-    grid: Grid
-
     def __contains__(self, name: str) -> bool:
         return name in self.result
 
     def __getitem__(self, name: str) -> np.ndarray:
         """Percentages become fractions."""
-        maps = [str(key) for key, variable in self.result.data_vars.items() if "x" in variable.dims]
+        variables = self.result.variables
+        maps = [str(key) for key in self.result.data_vars if "x" in variables[key].dims]
         if name not in maps:
             raise InputError(
                 f"the result has no map of {name!r}; "
                 f"the nearest is {nearest(name, maps or ['none'])}"
             )
-        variable = self.result.variables[name]
+        variable = variables[name]
         if variable.dims not in (("y", "x"), ("time", "y", "x")):
             raise InputError(
                 f"{name} lies along {', '.join(map(str, variable.dims))}: select one member"

@@ -1,4 +1,4 @@
-"""Reads any gridded netCDF input onto the lattice, one map at a time."""
+"""Reads any gridded netCDF input onto the lattice, a few maps at a time."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from adem import resources
 from adem.errors import InputError
 from adem.experiment import text
@@ -25,14 +27,19 @@ Cases = str | os.PathLike | Sequence[Mapping[str, Any]]
 
 @dataclass(frozen=True)
 class Plan:
-    base: Experiment
     axes: dict[str, list]  # "case", and each swept setting, with their values
     members: list[Experiment]  # in the order of the axes' product
     protected: list[Path]
 
+    @property
+    def base(self) -> Experiment:
+        return self.members[0]
+
     def label(self, member: int) -> str:
-        values = list(itertools.product(*self.axes.values()))[member]
-        return ", ".join(f"{key}={value}" for key, value in zip(self.axes, values, strict=True))
+        place = np.unravel_index(member, [len(values) for values in self.axes.values()])
+        return ", ".join(
+            f"{key}={values[k]}" for (key, values), k in zip(self.axes.items(), place, strict=True)
+        )
 
 
 def named_cases() -> dict[str, Path]:
@@ -112,6 +119,4 @@ def make_plan(
         )
     members = [load(source, override, baseline="present") for override in overrides]
     axes = ({"case": list(named)} if cases is not None else {}) | swept
-    return Plan(
-        members[0], axes, members, files + [path for member in members for path in member.protected]
-    )
+    return Plan(axes, members, files + [path for member in members for path in member.protected])

@@ -57,12 +57,6 @@ def albedo() -> np.ndarray:
     return monthly_table(8, ALBEDO_BANDS) / 100
 
 
-def sea_surface() -> np.ndarray:
-    """The observed temperature of sea and ice together, K."""
-    sst = normals.built_in("sst")
-    return sst + normals.built_in("sea_ice") * (normals.built_in("ice_temperature") - sst)
-
-
 def band_conditions(bands: np.ndarray) -> dict[str, np.ndarray]:
     """What his Eq. 4 needs besides snow. The temperatures are our normals, not his."""
     land = geography.built_in("land")
@@ -70,7 +64,7 @@ def band_conditions(bands: np.ndarray) -> dict[str, np.ndarray]:
         "ice": (sea_ice(bands - 2.5) + sea_ice(bands + 2.5)) / 2,
         "land_temperature": band_means(normals.built_in("land_temperature"), land, bands, 10)
         - ZERO_CELSIUS,
-        "sea_temperature": band_means(sea_surface(), 1 - land, bands, 10) - ZERO_CELSIUS,
+        "sea_temperature": band_means(normals.sea_surface(), 1 - land, bands, 10) - ZERO_CELSIUS,
     }
 
 

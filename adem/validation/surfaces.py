@@ -41,7 +41,7 @@ def era_interim_snow() -> np.ndarray:
 def of_isotherm() -> Surface:
     """No model: snow and ice wherever the observed temperature is 0 °C or less."""
     snow = 1.0 * (normals.built_in("land_temperature") <= ZERO_CELSIUS)
-    ice = 1.0 * (robock.sea_surface() <= ZERO_CELSIUS)
+    ice = 1.0 * (normals.sea_surface() <= ZERO_CELSIUS)
     open_snow, wooded, sea_ice = (
         robock1980.snow_albedo(-5.0, s) for s in ("tundra", "mixed forest", "ocean")
     )
@@ -63,8 +63,5 @@ def inland() -> np.ndarray:
 
 def regions() -> dict[str, np.ndarray]:
     america = (lattice.LON2 > 191) & (np.where(lattice.LAT2 > 67, 350, 330) > lattice.LON2)
-    return {
-        "hemisphere": inland(),
-        "eurasia": inland() & ~america,
-        "north_america": inland() & america,
-    }
+    land = inland()
+    return {"hemisphere": land, "eurasia": land & ~america, "north_america": land & america}

@@ -6,6 +6,7 @@ import numpy as np
 
 from adem import months
 from adem.boundary.geography import HIGHEST_SEASONAL
+from adem.compiled import ALL
 from adem.constants import ZERO_CELSIUS
 from adem.physics import snowpack
 from adem.physics.adem1982 import constants as c
@@ -17,7 +18,6 @@ from adem.physics.whitening import AlbedoIteration, Whiteness, first_guess, rece
 from adem.schemes.catalogue import Weather
 from adem.solver.links import convergence
 
-ALL = slice(None)
 PRESCRIBED = 1e9  # W m-2 K-1: an inertia that keeps a temperature where it is put
 # For the diagnosed mass balance alone: K of daily spread, and mm of melt per degree day.
 DAILY_SPREAD, MELT_FACTOR = 8.0, 4.0

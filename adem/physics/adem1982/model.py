@@ -1,11 +1,12 @@
 """Sets up the paper's normal or abnormal case for the twelve months."""
 
-from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
 
 from adem import months
+from adem.boundary.normals import sea_surface
+from adem.compiled import ALL
 from adem.constants import MIXED_LAYER_CAPACITY, VAPORISATION_HEAT, ZERO_CELSIUS
 from adem.physics import winds
 from adem.physics.adem1982 import constants as c
@@ -18,7 +19,6 @@ from adem.schemes.catalogue import Weather, zero_isotherm
 from adem.solver.linear import Operator
 from adem.solver.links import Links, build_links
 
-ALL = slice(None)
 Record = TypeVar("Record", Sky, Tile)
 
 
@@ -28,15 +28,8 @@ class Adem1982:
     slow = None  # the 0 °C rule jumps, so extrapolating over years would not help
 
     def __init__(self, case: Case) -> None:
-        schemes = case.schemes
-        schemes = schemes._replace(
-            snow_cover=schemes.snow_cover or zero_isotherm,
-            ice_cover=schemes.ice_cover or zero_isotherm,
-        )
-        self.case = case = replace(case, schemes=schemes)
-        normals, ice = case.normals, case.normals["sea_ice"]
-        self._observed_sea = normals["sst"] + ice * (normals["ice_temperature"] - normals["sst"])
-        self._observed = normals["land_temperature"], self._observed_sea
+        self.case, normals = case, case.normals
+        self._observed = normals["land_temperature"], sea_surface(lambda name: normals[name])
         self._surface_wind = winds.surface_wind(case.grid, normals["pressure"])
         self._white, self._permanent = _two_albedos(case)
         departure = case.departure
@@ -49,7 +42,7 @@ class Adem1982:
                 (_of_month(tiles[0], month), _of_month(tiles[1], month)),
                 (self._weather(month, sea=False), self._weather(month, sea=True)),
                 self._permanent,
-                self._observed_sea[month - 1],
+                self._observed[1][month - 1],
                 self._moisture_links(month) if departure else None,
             )
             for month in range(12)
@@ -58,7 +51,7 @@ class Adem1982:
     def start(self) -> State:
         july = months.JULY
         air = self.case.normals["air_temperature"][july]
-        return {"air": air, "land": self._observed[0][july], "sea": self._observed_sea[july]}
+        return {"air": air, "land": self._observed[0][july], "sea": self._observed[1][july]}
 
     def with_warmer_sea(self, state: State, anomaly: np.ndarray) -> State:
         return state | {"sea": state["sea"] + anomaly}

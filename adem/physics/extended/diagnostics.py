@@ -3,6 +3,7 @@
 import numpy as np
 
 from adem.boundary.geography import HIGHEST_SEASONAL, Geography
+from adem.compiled import ALL
 from adem.lattice import weighted_mean
 from adem.physics.case import Fields
 from adem.physics.extended import land as on_land
@@ -11,7 +12,6 @@ from adem.physics.extended.parameters import Parameters
 from adem.physics.extended.tiles import LAND_KINDS, Tiles
 from adem.physics.whitening import FROM_PHYSICS, Whiteness
 
-ALL = slice(None)
 # What land and sea both give, as a mean over the whole cell.
 OF_CELL = (
     "ts", "tas", "albedo", "rsut", "rlut", "hfss", "hfls",
