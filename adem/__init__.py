@@ -7,18 +7,18 @@ Every other module is internal.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from adem.errors import InputError, ModelWarning
+from adem.basics.errors import InputError, ModelWarning
 from adem.version import __version__
 
 if TYPE_CHECKING:
     from adem import schemes
-    from adem.figures.fields import plot
-    from adem.forecasts import forecast
-    from adem.hindcasts import hindcast
-    from adem.orbit import Orbit, insolation, orbit_at
-    from adem.runs import run
-    from adem.sweeps.sweep import sweep
-    from adem.validation.scores import validate
+    from adem.api.forecasts import forecast
+    from adem.api.hindcasts import hindcast
+    from adem.api.runs import run
+    from adem.api.sweeps.sweep import sweep
+    from adem.basics.orbit import Orbit, insolation, orbit_at
+    from adem.results.figures.fields import plot
+    from adem.results.validation.scores import validate
 
 __all__ = [
     "InputError",
@@ -38,15 +38,15 @@ __all__ = [
 
 # Imported on first use, so that `adem --help` need not wait for numba and xarray.
 _HOMES = {
-    "Orbit": "orbit",
-    "forecast": "forecasts",
-    "hindcast": "hindcasts",
-    "insolation": "orbit",
-    "orbit_at": "orbit",
-    "plot": "figures.fields",
-    "run": "runs",
-    "sweep": "sweeps.sweep",
-    "validate": "validation.scores",
+    "Orbit": "basics.orbit",
+    "forecast": "api.forecasts",
+    "hindcast": "api.hindcasts",
+    "insolation": "basics.orbit",
+    "orbit_at": "basics.orbit",
+    "plot": "results.figures.fields",
+    "run": "api.runs",
+    "sweep": "api.sweeps.sweep",
+    "validate": "results.validation.scores",
 }
 
 

@@ -17,14 +17,14 @@ from pathlib import Path
 import numba
 import numpy as np
 
-from adem import months
-from adem.cycle.month import MonthSolver
-from adem.cycle.spinup import run_year, spin_up
+from adem.basics import months
+from adem.climate.case import CLOSURE, Physics
+from adem.climate.month import MonthSolver
+from adem.climate.solver.linear import Operator
+from adem.climate.solver.relaxation import aligned_zeros, relax
 from adem.experiment.experiment import load
-from adem.physics.case import CLOSURE, Physics
-from adem.simulation import PHYSICS, Simulator
-from adem.solver.linear import Operator
-from adem.solver.relaxation import aligned_zeros, relax
+from adem.stepping.simulator import PHYSICS, Simulator
+from adem.stepping.spinup import run_year, spin_up
 
 IMPORTS = ["-c", "import numba, xarray, netCDF4, matplotlib.pyplot"]
 Row = tuple[str, str, str]

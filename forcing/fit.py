@@ -11,17 +11,17 @@ import numpy as np
 import xarray as xr
 from scipy.optimize import least_squares
 
-from adem import resources
+from adem.basics import resources
+from adem.basics.grid import named_grid
+from adem.basics.orbit import orbit_at
 from adem.boundary.geography import on_grid, present_relief
 from adem.boundary.normals import Normals
 from adem.boundary.sunlight import sunlight
-from adem.cycle.spinup import spin_up
-from adem.grid import named_grid
-from adem.orbit import orbit_at
-from adem.physics.case import Case, Fields, Schemes
-from adem.physics.extended.model import Extended
-from adem.physics.extended.parameters import Parameters, fitted, priors
-from adem.physics.ramps import share_above
+from adem.climate.case import Case, Fields, Schemes
+from adem.climate.extended.model import Extended
+from adem.climate.extended.parameters import Parameters, fitted, priors
+from adem.climate.ramps import share_above
+from adem.stepping.spinup import spin_up
 
 BANDS = np.arange(20, 91, 5)
 PRIOR_WEIGHT = 0.2  # the cost, as a misfit, of moving a parameter across its whole range

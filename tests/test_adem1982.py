@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
-from adem import months
+from adem.basics import months
+from adem.climate.adem1982 import constants as c
+from adem.climate.whitening import AlbedoIteration, Whiteness
 from adem.experiment.experiment import load
-from adem.output.results import Cells
-from adem.physics.adem1982 import constants as c
-from adem.physics.whitening import AlbedoIteration, Whiteness
+from adem.results.files import Cells
 from adem.schemes.catalogue import Weather
-from adem.simulation import PHYSICS, Simulator
+from adem.stepping.simulator import PHYSICS, Simulator
 
 
 def test_iterations_and_years(result):

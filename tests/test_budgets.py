@@ -5,13 +5,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from adem import months
+from adem.basics import months
+from adem.climate.adem1982 import constants
+from adem.climate.extended import atmosphere, sea
+from adem.climate.extended.parameters import Parameters, fitted, priors
+from adem.climate.extended.tiles import Tiles
 from adem.experiment.experiment import load
-from adem.physics.adem1982 import constants
-from adem.physics.extended import atmosphere, sea
-from adem.physics.extended.parameters import Parameters, fitted, priors
-from adem.physics.extended.tiles import Tiles
-from adem.simulation import PHYSICS, Simulator
+from adem.stepping.simulator import PHYSICS, Simulator
 
 RUNS = [
     ("adem1982", {}),

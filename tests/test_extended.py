@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 import adem
-from adem import months
+from adem.basics import months
+from adem.basics.grid import GRID_NAMES
 from adem.boundary import normals
-from adem.cycle.spinup import Checkpoint, spin_up
+from adem.climate.extended.model import Extended
 from adem.experiment.experiment import load, named_experiments
-from adem.grid import GRID_NAMES
-from adem.output.results import Cells
-from adem.physics.extended.model import Extended
-from adem.simulation import Simulator
+from adem.results.files import Cells
+from adem.stepping.simulator import Simulator
+from adem.stepping.spinup import Checkpoint, spin_up
 
 
 @pytest.fixture(scope="module")

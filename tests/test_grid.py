@@ -2,9 +2,9 @@ import numpy as np
 import pyproj
 import pytest
 
-from adem import lattice, months
+from adem.basics import lattice, months
+from adem.basics.grid import GRID_NAMES, map_factor, named_grid
 from adem.boundary import geography, normals
-from adem.grid import GRID_NAMES, map_factor, named_grid
 
 NMC = pyproj.Proj("+proj=stere +lat_0=90 +lat_ts=60 +lon_0=-80 +R=6371200")
 

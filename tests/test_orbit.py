@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 from inso import astro, inso
 
 import adem
-from adem import months
+from adem.basics import months
+from adem.basics.orbit import sun_position
 from adem.boundary.gases import mean_forcing
-from adem.orbit import sun_position
 
 PMIP = {
     0: (0.016724, 23.446, 102.04),

@@ -13,7 +13,7 @@ import xarray as xr
 from compliance_checker.runner import CheckSuite, ComplianceChecker
 
 import adem
-from adem.output.storage import replacing
+from adem.results.storage import replacing
 
 QUICK = ("--set", "grid=adem512", "--no-figures")
 RELEASED = Path(__file__).parent / "format1.nc"
@@ -121,7 +121,7 @@ def test_a_file_of_the_first_format_still_opens_and_repeats():
 def test_a_bad_destination_is_refused_before_computing(
     command, monthly_file, monkeypatch, destination
 ):
-    monkeypatch.setattr("adem.runs.compute", None)
+    monkeypatch.setattr("adem.api.runs.compute", None)
     before = Path(monthly_file("cloud.nc", "clt", "%", lambda *_: 55.0)).read_bytes()
     Path("link.nc").symlink_to("cloud.nc")
     Path("mine.toml").write_text('normals.cloud = "cloud.nc"')

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from adem import resources
-from adem.orbit import insolation
+from adem.basics import resources
+from adem.basics.orbit import insolation
+from adem.results.validation import robock
 from adem.schemes import cogley1979 as cogley
 from adem.schemes import green1980 as green
 from adem.schemes import robock1980, robock1983
-from adem.validation import robock
 
 MONTH = np.arange(1, 13)
 

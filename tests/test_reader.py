@@ -12,8 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import adem
-from adem import inputs, lattice, months
-from adem.boundary import geography
+from adem.basics import lattice, months
+from adem.boundary import geography, inputs
 from adem.reading.gridded import Source, read_climatology
 
 

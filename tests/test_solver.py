@@ -2,10 +2,10 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from adem.constants import EARTH_RADIUS
-from adem.grid import GRID_NAMES, named_grid, unproject
-from adem.solver.linear import Operator
-from adem.solver.links import build_links, closed_at_rim
+from adem.basics.constants import EARTH_RADIUS
+from adem.basics.grid import GRID_NAMES, named_grid, unproject
+from adem.climate.solver.linear import Operator
+from adem.climate.solver.links import build_links, closed_at_rim
 
 K, CAPACITY = 3e6, 5e6
 

@@ -7,9 +7,9 @@ import xarray as xr
 from distributed import LocalCluster
 
 import adem
-from adem import simulation
-from adem.sweeps import sweep
-from adem.sweeps.plan import make_plan
+from adem.api.sweeps import sweep
+from adem.api.sweeps.plan import make_plan
+from adem.stepping import simulator as simulation
 
 SMALL = {"grid": "adem512"}
 OVER = {"forcing.co2_ppm": [280, 560], "forcing.solar_factor": [0.99, 1.0, 1.01]}

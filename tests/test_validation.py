@@ -6,9 +6,9 @@ import pytest
 from matplotlib.image import imread
 
 import adem
-from adem import lattice
+from adem.basics import lattice
 from adem.boundary import geography
-from adem.validation import robock, scores
+from adem.results.validation import robock, scores
 
 
 def line_of(snow):

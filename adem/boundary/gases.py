@@ -4,8 +4,8 @@ from math import log, sqrt
 
 import numpy as np
 
-from adem import months
-from adem.grid import Grid
+from adem.basics import months
+from adem.basics.grid import Grid
 
 # Those of the normals, about 1981-2010.
 NORMAL_CO2, NORMAL_CH4, NORMAL_N2O = 360.0, 1750.0, 312.0

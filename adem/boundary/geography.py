@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adem import resources
-from adem.grid import Grid
+from adem.basics import resources
+from adem.basics.grid import Grid
 
 HIGHEST_SEASONAL = 4000.0  # m: Robock (1980) leaves higher ground out of his seasonal snow
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adem import lattice, resources
+from adem.basics import lattice, resources
+from adem.basics.errors import InputError
+from adem.basics.grid import domain_on_lattice
 from adem.boundary.geography import Relief, present_relief
-from adem.errors import InputError
-from adem.grid import domain_on_lattice
 from adem.reading import axes, netcdf
 from adem.reading.gridded import Source, gaps_filled, read_map
 from adem.reading.quantities import QUANTITIES

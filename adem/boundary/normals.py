@@ -5,9 +5,9 @@ from functools import cache
 
 import numpy as np
 
-from adem import resources
+from adem.basics import resources
+from adem.basics.grid import Grid
 from adem.boundary import geography
-from adem.grid import Grid
 
 OF_LAND = {"land_temperature", "snow"}
 OF_SEA = {

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adem import lattice, months
-from adem.constants import SOLAR_CONSTANT
-from adem.grid import Grid
-from adem.orbit import Orbit, monthly_sun, sun_position
+from adem.basics import lattice, months
+from adem.basics.constants import SOLAR_CONSTANT
+from adem.basics.grid import Grid
+from adem.basics.orbit import Orbit, monthly_sun, sun_position
 from adem.schemes.catalogue import WATER_ALBEDO
 
 

@@ -7,13 +7,13 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from adem.basics.errors import InputError
 from adem.cli.terminal import say, status
-from adem.errors import InputError
 from adem.experiment import text
 from adem.experiment.experiment import load, named_experiments
 from adem.experiment.settings import changed
 from adem.experiment.stored import is_result
-from adem.output.storage import companion, require_writable
+from adem.results.storage import companion, require_writable
 
 NOT_CONVERGED = 3
 
@@ -36,7 +36,7 @@ def _figure_paths(
 
 def _draw(paths: Mapping[str, Path], figures: Mapping[str, Callable], dpi: int = 130) -> None:
     for name, path in paths.items():
-        from adem.figures.canvas import save
+        from adem.results.figures.canvas import save
 
         save(figures[name](), path, dpi)
 
@@ -46,10 +46,10 @@ def _wrote(*paths: Path) -> str:
 
 
 def run(options: Namespace) -> int:
-    from adem import runs
-    from adem.output.results import Cells
-    from adem.output.summary import summary
-    from adem.validation.report import brief
+    from adem.api import runs
+    from adem.results.files import Cells
+    from adem.results.summary import summary
+    from adem.results.validation.report import brief
 
     experiment, start = runs.prepare(options.experiment, _settings(options), options.resume)
     source = experiment.source
@@ -75,7 +75,7 @@ def run(options: Namespace) -> int:
         status("Starting. The first run after an install compiles the model.")
     cells = Cells(runs.compute(experiment, start, path, None if options.quiet else progress))
     if drawn:
-        from adem.figures import fields, snow
+        from adem.results.figures import fields, snow
 
         _draw(
             drawn,
@@ -95,7 +95,7 @@ def run(options: Namespace) -> int:
 
 
 def list_experiments(_: Namespace) -> int:
-    from adem.sweeps.plan import named_cases
+    from adem.api.sweeps.plan import named_cases
 
     for heading, named in (
         ("Experiments", named_experiments()),
@@ -117,11 +117,11 @@ def show(options: Namespace) -> int:
 
 
 def validate(options: Namespace) -> int:
-    from adem.figures.validation import figures
-    from adem.output import results
-    from adem.validation import report, scores
+    from adem.results import files
+    from adem.results.figures.validation import figures
+    from adem.results.validation import report, scores
 
-    cells, source = results.Cells(results.read(options.result)), Path(options.result)
+    cells, source = files.Cells(files.read(options.result)), Path(options.result)
     charts = scores.snow_charts(options.snow, options.snow_variable, options.snow_units)
     numbers = scores.score(cells, charts)
     drawings = figures(cells, numbers, charts.get("snow"))
@@ -134,7 +134,7 @@ def validate(options: Namespace) -> int:
 
 
 def plot(options: Namespace) -> int:
-    from adem.figures import canvas, fields
+    from adem.results.figures import canvas, fields
 
     source = Path(options.result)
     figure = fields.plot(source, options.variable)
@@ -147,8 +147,8 @@ def plot(options: Namespace) -> int:
 
 
 def sweep(options: Namespace) -> int:
-    from adem.sweeps.plan import make_plan
-    from adem.sweeps.sweep import carry_out
+    from adem.api.sweeps.plan import make_plan
+    from adem.api.sweeps.sweep import carry_out
 
     over: dict[str, list] = {}
     for key, values in map(text.split_assignment, options.over):
@@ -166,7 +166,7 @@ def sweep(options: Namespace) -> int:
         plan, path, options.workers, options.scheduler, None if options.quiet else progress
     )
     if drawn:
-        from adem.figures.sweeps import response
+        from adem.results.figures.sweeps import response
 
         _draw(drawn, {"response": lambda: response(dataset)})
     states = dataset["status"].values.ravel()
@@ -179,7 +179,7 @@ def sweep(options: Namespace) -> int:
 
 
 def forecast(options: Namespace) -> int:
-    from adem import forecasts
+    from adem.api import forecasts
 
     path = Path(options.output or f"{Path(options.experiment).stem}-forecast.nc")
     anomaly = text.parse_value("forcing.sst_anomaly", options.sst_anomaly)
@@ -199,7 +199,7 @@ def forecast(options: Namespace) -> int:
 
 
 def hindcast(options: Namespace) -> int:
-    from adem import hindcasts
+    from adem.api import hindcasts
 
     skill = hindcasts.hindcast(
         options.sst, settings=_settings(options), variable=options.variable, units=options.units

@@ -8,8 +8,8 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
+from adem.basics.errors import InputError, ModelWarning
 from adem.cli import terminal
-from adem.errors import InputError, ModelWarning
 from adem.version import __version__
 
 EXAMPLES = """\
@@ -155,7 +155,7 @@ def _parser() -> argparse.ArgumentParser:
 
 def _interrupted(number: int, _frame: object) -> None:
     """Leave at once: an exception could be swallowed inside the compiler or a file library."""
-    if storage := sys.modules.get("adem.output.storage"):
+    if storage := sys.modules.get("adem.results.storage"):
         for scratch in list(getattr(storage, "UNFINISHED", ())):
             scratch.unlink(missing_ok=True)
     if processes := sys.modules.get("multiprocessing.process"):

@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from adem.errors import InputError
+from adem.basics.errors import InputError
+from adem.basics.orbit import orbit_at
 from adem.experiment.settings import (
     ORBIT_ELEMENTS,
     REPLACEABLE_NORMALS,
@@ -20,7 +21,6 @@ from adem.experiment.settings import (
     changed,
     files_of,
 )
-from adem.orbit import orbit_at
 
 LONGEST_TEXT = 4096
 DECIMAL_COMMA = re.compile(r"\s*[-+]?\d+,\d+\s*")

@@ -9,8 +9,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from adem import resources
-from adem.errors import InputError, warn
+from adem.basics import resources
+from adem.basics.errors import InputError, warn
 from adem.experiment import checks, text
 from adem.experiment.paths import checksum, locate, matching
 from adem.experiment.settings import (

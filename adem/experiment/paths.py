@@ -11,7 +11,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
 
-from adem.errors import InputError
+from adem.basics.errors import InputError
 from adem.experiment import checks
 
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
+from adem.basics.grid import GRID_NAMES
+from adem.basics.orbit import AGE_RANGES
 from adem.boundary import gases
-from adem.grid import GRID_NAMES
-from adem.orbit import AGE_RANGES
 from adem.schemes import catalogue
 
 Settings = dict[str, Any]  # by dotted key

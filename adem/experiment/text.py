@@ -8,7 +8,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from adem.errors import InputError, warn
+from adem.basics.errors import InputError, warn
 from adem.experiment.checks import setting_named
 from adem.experiment.settings import SETTINGS, Settings
 

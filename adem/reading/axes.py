@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adem.errors import InputError
+from adem.basics.errors import InputError
 from adem.reading.netcdf import File, Variable, attribute, is_numeric, values
 from adem.reading.quantities import Quantity
 

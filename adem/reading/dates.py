@@ -8,8 +8,8 @@ import cftime
 import netCDF4
 import numpy as np
 
-from adem import months
-from adem.errors import InputError
+from adem.basics import months
+from adem.basics.errors import InputError
 from adem.reading.netcdf import File, Variable, attribute, is_numeric, values
 
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from adem import lattice, months
-from adem.errors import InputError, warn
+from adem.basics import lattice, months
+from adem.basics.errors import InputError, warn
 from adem.reading import axes, netcdf
 from adem.reading.dates import dates_of
 from adem.reading.quantities import QUANTITIES, choose_units, converted

@@ -10,7 +10,7 @@ from typing import Any
 import netCDF4
 import numpy as np
 
-from adem.errors import InputError
+from adem.basics.errors import InputError
 
 File = Any  # netCDF4.Dataset
 Variable = Any  # netCDF4.Variable

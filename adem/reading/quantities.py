@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from adem.constants import DAY, GRAVITY, ZERO_CELSIUS
-from adem.errors import InputError, warn
+from adem.basics.constants import DAY, GRAVITY, ZERO_CELSIUS
+from adem.basics.errors import InputError, warn
 
 # Each unit: the factor and offset that convert it, and its spellings as `_plain` leaves them.
 Units = dict[str, tuple[float, float, str]]

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adem import months
-from adem.orbit import Orbit, sun_position
+from adem.basics import months
+from adem.basics.orbit import Orbit, sun_position
 from adem.schemes import cogley1979, green1980, robock1980, robock1983
 
 SNOWFALL_EVENT = 3.0  # mm of water in a typical fall, which sets the time between falls

@@ -8,11 +8,11 @@ from functools import cache
 
 import numpy as np
 
-from adem import months, resources
-from adem.constants import DAY
-from adem.elementwise import Values, elementwise, month_index, require_within, with_axis
-from adem.lattice import weighted_mean
-from adem.orbit import Orbit, sun_above, sun_position
+from adem.basics import months, resources
+from adem.basics.constants import DAY
+from adem.basics.elementwise import Values, elementwise, month_index, require_within, with_axis
+from adem.basics.lattice import weighted_mean
+from adem.basics.orbit import Orbit, sun_above, sun_position
 
 __all__ = [
     "fresnel_albedo",

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from adem.elementwise import Values, elementwise, require_within
-from adem.errors import InputError
+from adem.basics.elementwise import Values, elementwise, require_within
+from adem.basics.errors import InputError
 
 __all__ = [
     "ageing_change",

@@ -4,9 +4,9 @@ from functools import cache
 
 import numpy as np
 
-from adem import resources
-from adem.elementwise import Values, elementwise, is_labelled, require_within
-from adem.errors import InputError
+from adem.basics import resources
+from adem.basics.elementwise import Values, elementwise, is_labelled, require_within
+from adem.basics.errors import InputError
 
 __all__ = [
     "band_albedo",

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from adem.constants import ZERO_CELSIUS
-from adem.elementwise import Values, elementwise, is_labelled, require_within
-from adem.errors import InputError
+from adem.basics.constants import ZERO_CELSIUS
+from adem.basics.elementwise import Values, elementwise, is_labelled, require_within
+from adem.basics.errors import InputError
 
 __all__ = ["ice_area", "lagged", "sellers_ice_area", "sellers_snow_area", "snow_area"]
 

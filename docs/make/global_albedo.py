@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from adem import resources
+from adem.basics import resources
+from adem.basics.orbit import insolation
 from adem.boundary import normals
-from adem.orbit import insolation
+from adem.results.validation import robock
 from adem.schemes.robock1980 import band_albedo
-from adem.validation import robock
 from docs.make.reference import markdown
 
 NORTH = np.arange(5.0, 90, 10)

@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 
 import adem
-from adem import months
+from adem.basics import months
 from adem.boundary import geography, normals
 from adem.experiment.experiment import named_experiments
 from adem.experiment.settings import defaults
-from adem.figures import canvas, fields, polar
-from adem.output.results import Cells
+from adem.results.figures import canvas, fields, polar
+from adem.results.files import Cells
 from adem.schemes import catalogue
 from docs.make.reference import markdown
 

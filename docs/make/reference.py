@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
+from adem.climate.extended.parameters import fitted, priors
 from adem.experiment.settings import PHYSICS, SETTINGS
-from adem.output.variables import MONTHLY, STEADY
-from adem.physics.extended.parameters import fitted, priors
+from adem.results.variables import MONTHLY, STEADY
 
 
 def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

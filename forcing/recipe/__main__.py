@@ -4,8 +4,8 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from adem import months, resources
-from adem.validation import robock
+from adem.basics import months, resources
+from adem.results.validation import robock
 from forcing.recipe import geography, maps, normals, orbits, sources
 
 

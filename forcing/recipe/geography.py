@@ -6,7 +6,7 @@ import contourpy
 import numpy as np
 import xarray as xr
 
-from adem import lattice
+from adem.basics import lattice
 from forcing.recipe.maps import FERRET, T63, Field, filled, on_lattice, source
 
 

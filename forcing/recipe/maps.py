@@ -6,7 +6,7 @@ import netCDF4
 import numpy as np
 import xarray as xr
 
-from adem import lattice
+from adem.basics import lattice
 
 T63 = "jcm/data/bc/t63"
 T30 = "jcm/data/bc/t30/clim"

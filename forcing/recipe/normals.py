@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 from scipy.integrate import trapezoid
 
-from adem import lattice, months
-from adem.constants import GRAVITY, SEA_FREEZING, ZERO_CELSIUS
+from adem.basics import lattice, months
+from adem.basics.constants import GRAVITY, SEA_FREEZING, ZERO_CELSIUS
 from forcing.recipe.maps import FERRET, T30, T63, Field, filled, on_lattice, smoothed, source
 
 

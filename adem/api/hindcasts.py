@@ -1,0 +1,96 @@
+"""Skill at next month's sea-temperature anomaly, through an observed series."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from adem.api.forecasts import Stepper
+from adem.basics.errors import InputError
+from adem.basics.grid import Grid
+from adem.boundary import geography, inputs
+from adem.experiment.experiment import load
+from adem.reading.gridded import Source, gaps_filled, read_series
+
+FEWEST_MONTHS = 36
+SOUTHERN_LIMIT = 20.0  # °N
+
+
+def hindcast(
+    sst: str | os.PathLike,
+    experiment: str | os.PathLike = "present",
+    *,
+    settings: Mapping[str, Any] | None = None,
+    variable: str | None = None,
+    units: str | None = None,
+) -> dict[str, Any]:
+    """Forecast each month of a monthly sea-temperature file from the month before.
+
+    Returns the "rmse" (K) and "correlation" of the model's anomaly, of persistence, of damped
+    persistence and of climatology, over the ice-free sea north of 20 N. The damping is fitted
+    to this same series, cell by cell; the model has seen none of it.
+    """
+    loaded = load(experiment, settings)
+    grid = inputs.grid_of(loaded.settings)
+    dates, anomalies = _anomalies(grid, Source("sst", (os.fspath(sst),), variable, units))
+    first = np.flatnonzero(np.diff(dates) == 1)
+    if first.size < FEWEST_MONTHS - 1:
+        raise InputError(
+            f"{os.fspath(sst)}: a hindcast needs {FEWEST_MONTHS} months that follow one another"
+        )
+
+    stepper = Stepper(loaded)
+    normal, case = stepper.climate.cycle.fields["ts_sea"], stepper.case
+    scored = (
+        (case.geography.land == 0)
+        & (grid.lat > SOUTHERN_LIMIT)
+        & (case.normals["sea_ice"].max(axis=0) < 0.01)
+    )
+    computed = [
+        stepper.steps(dates[k] % 12, anomalies[k], 1)[0]["ts_sea"] - normal[dates[k + 1] % 12]
+        for k in first
+    ]
+    before = anomalies[first][:, scored]
+    after = anomalies[first + 1][:, scored]
+    area = grid.area[scored]
+    damping = (before * after).sum(axis=0) / np.maximum((before**2).sum(axis=0), 1e-12)
+    forecasts = {
+        "model": np.stack(computed)[:, scored],
+        "persistence": before,
+        "damped_persistence": damping * before,
+        "climatology": 0 * before,
+    }
+
+    def mean(values: np.ndarray) -> float:
+        return float(np.average(values.mean(axis=0), weights=area))
+
+    def skill(predicted: np.ndarray) -> dict[str, float]:
+        spread = np.sqrt(mean(predicted**2) * mean(after**2))
+        correlation = mean(predicted * after) / spread if spread else 0.0
+        return {
+            "rmse": round(mean((predicted - after) ** 2) ** 0.5, 4),
+            "correlation": round(float(correlation), 4),
+        }
+
+    return {"forecasts": int(first.size)} | {
+        name: skill(predicted) for name, predicted in forecasts.items()
+    }
+
+
+def _anomalies(grid: Grid, source: Source) -> tuple[np.ndarray, np.ndarray]:
+    """Each month's number, in order, and its departure from the file's own climatology."""
+    series = {}
+    needed = np.all(inputs.needed_for("sst"), axis=0, keepdims=True)
+    sea = 1 - geography.built_in("land")
+    for date, values in read_series(source):
+        if date in series:
+            raise InputError(
+                f"{source.label} has more than one map in a month; a hindcast needs monthly means"
+            )
+        series[date] = grid.remap(gaps_filled(values[None], needed, source)[0], sea)
+    dates = np.array(sorted(series))
+    anomalies = np.stack([series[date] for date in dates])
+    for month in set(dates % 12):
+        anomalies[dates % 12 == month] -= anomalies[dates % 12 == month].mean(axis=0)
+    return dates, anomalies

@@ -1,0 +1,46 @@
+"""Finished members wait in a folder beside the output, so that an interrupted sweep resumes."""
+
+import hashlib
+import json
+import re
+from contextlib import suppress
+from pathlib import Path
+
+import xarray as xr
+
+from adem.api.sweeps.workers import Outcome
+from adem.basics.errors import InputError
+from adem.experiment.experiment import Experiment
+from adem.results import files
+from adem.version import __version__
+
+
+class Parts:
+    def __init__(self, output: Path) -> None:
+        self._folder = output.with_name(f"{output.name}.parts")
+        if self._folder.exists() and not self._folder.is_dir():
+            raise InputError(f"cannot keep finished members in {self._folder}: it is not a folder")
+
+    def _path(self, member: Experiment) -> Path:
+        """Named for all that decides its result, so a stale one is never taken."""
+        identity = json.dumps([member.attributes(), __version__]).encode()
+        return self._folder / f"{hashlib.sha256(identity).hexdigest()[:24]}.nc"
+
+    def load(self, member: Experiment) -> Outcome | None:
+        try:
+            dataset = xr.load_dataset(self._path(member), engine="netcdf4")
+        except (OSError, RuntimeError, ValueError):
+            return None
+        return Outcome(dataset, dataset.attrs["warnings"])
+
+    def save(self, member: Experiment, outcome: Outcome) -> None:
+        if outcome.dataset is not None:
+            self._folder.mkdir(exist_ok=True)
+            files.write(outcome.dataset.assign_attrs(warnings=outcome.message), self._path(member))
+
+    def remove(self) -> None:
+        for path in self._folder.glob("*"):
+            if re.fullmatch(r"[0-9a-f]{24}\.nc", path.name):
+                path.unlink(missing_ok=True)
+        with suppress(OSError):  # it was never made, or holds something of the user's
+            self._folder.rmdir()

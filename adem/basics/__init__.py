@@ -1,0 +1,1 @@
+"""What every stage shares: constants, the calendar, the orbit, the grids and the built-in data."""

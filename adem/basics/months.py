@@ -1,0 +1,34 @@
+"""The model's calendar: 365 days in twelve months of fixed length. January is month 0."""
+
+import numpy as np
+
+from adem.basics.constants import DAY
+
+NAMES = (
+    "January", "February", "March", "April", "May", "June",
+    "July", "August", "September", "October", "November", "December",
+)  # fmt: skip
+JANUARY, APRIL, JULY, AUGUST, OCTOBER = 0, 3, 6, 7, 9
+DAYS = np.array([31.0, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+SECONDS = DAYS * DAY
+EDGES = np.concatenate([[0], np.cumsum(DAYS)])  # days since 1 January, 00:00
+MIDDLES = (EDGES[:-1] + EDGES[1:]) / 2
+MODEL_YEAR = tuple((AUGUST + step) % 12 for step in range(12))
+SEASONS = {"DJF": [11, 0, 1], "MAM": [2, 3, 4], "JJA": [5, 6, 7], "SON": [8, 9, 10]}
+
+
+def annual_mean(monthly: np.ndarray) -> np.ndarray:
+    """Mean over a leading axis of twelve months, weighted by their lengths."""
+    return np.average(monthly, axis=0, weights=DAYS)
+
+
+def to_seasons(monthly: np.ndarray) -> np.ndarray:
+    """Means for DJF, MAM, JJA and SON."""
+    return np.stack([np.average(monthly[k], axis=0, weights=DAYS[k]) for k in SEASONS.values()])
+
+
+def from_seasons(seasonal: np.ndarray) -> np.ndarray:
+    """Twelve months, by the harmonics that keep the means of DJF, MAM, JJA and SON."""
+    phase = 2 * np.pi * np.arange(12) / 12
+    waves = np.stack([np.ones(12), np.cos(phase), np.sin(phase), np.cos(2 * phase)], axis=1)
+    return np.tensordot(waves @ np.linalg.inv(to_seasons(waves)), seasonal, axes=1)

@@ -1,0 +1,107 @@
+"""The Earth's orbit, and the sunlight that it gives."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from adem.basics import months, resources
+from adem.basics.constants import SOLAR_CONSTANT
+from adem.basics.elementwise import Values, elementwise, month_index, require_within
+from adem.basics.errors import InputError
+
+__all__ = ["Orbit", "insolation", "orbit_at"]
+
+MARCH_EQUINOX = 79.5  # days since 1 January: noon on 21 March, in every age
+AGE_RANGES = {"berger1978": (-1000.0, 1000.0), "laskar2004": (0.0, 5000.0)}  # ka
+
+
+class Orbit(NamedTuple):
+    """Orbital elements. Angles are in degrees.
+
+    `perihelion` is as the PMIP protocols print it: the Sun's longitude there is 180° more.
+    """
+
+    eccentricity: float
+    obliquity: float
+    perihelion: float
+
+
+def orbit_at(ka: float = 0.0, solution: str = "berger1978") -> Orbit:
+    """The orbit `ka` thousand years before 1950, by "berger1978" or "laskar2004"."""
+    if solution not in AGE_RANGES:
+        raise InputError(f"the orbital solution is {' or '.join(AGE_RANGES)}, not {solution!r}")
+    low, high = AGE_RANGES[solution]
+    if not low <= ka <= high:
+        ranges = "; ".join(f"{k} covers {a:g} to {b:g} ka" for k, (a, b) in AGE_RANGES.items())
+        raise InputError(f"an age of {ka:g} ka is outside the range of {solution} ({ranges})")
+    return _berger(ka) if solution == "berger1978" else _laskar(ka)
+
+
+def _berger(ka: float) -> Orbit:
+    table, years = resources.table("berger1978"), -1000 * ka
+    angle = np.radians(table["rate"] / 3600 * years + table["phase"])
+    terms = table["amplitude"] * np.exp(1j * angle)
+    vector, tilt, wobble = (
+        terms[table["series"] == name].sum() for name in ("eccentricity", "obliquity", "precession")
+    )
+    precession = 3.392506 + (50.439273 * years + wobble.imag) / 3600
+    perihelion = (np.angle(vector, deg=True) + precession) % 360
+    return Orbit(float(abs(vector)), float(23.320556 + tilt.real / 3600), float(perihelion))
+
+
+def _laskar(ka: float) -> Orbit:
+    table = resources.table("laskar2004")
+    columns = table["eccentricity"], table["obliquity"], np.unwrap(table["perihelion"], period=360)
+    # Laskar counts from 2000, not 1950.
+    eccentricity, obliquity, perihelion = (np.interp(ka + 0.05, table["age"], c) for c in columns)
+    return Orbit(float(eccentricity), float(obliquity), float(perihelion % 360))
+
+
+def sun_position(day: np.ndarray, orbit: Orbit) -> tuple[np.ndarray, np.ndarray]:
+    """Declination in radians, and (mean distance / distance)², `day` days after 1 January."""
+    e, perihelion = orbit.eccentricity, np.radians(orbit.perihelion + 180)
+    stretch = np.sqrt((1 + e) / (1 - e))
+    at_equinox = 2 * np.arctan(np.tan(-perihelion / 2) / stretch)
+    mean_anomaly = at_equinox - e * np.sin(at_equinox) + 2 * np.pi * (day - MARCH_EQUINOX) / 365
+    anomaly = mean_anomaly
+    for _ in range(5):  # Kepler's equation, by Newton's method
+        anomaly = anomaly - (anomaly - e * np.sin(anomaly) - mean_anomaly) / (
+            1 - e * np.cos(anomaly)
+        )
+    longitude = 2 * np.arctan(stretch * np.tan(anomaly / 2)) + perihelion
+    declination = np.arcsin(np.sin(np.radians(orbit.obliquity)) * np.sin(longitude))
+    return declination, (1 - e * np.cos(anomaly)) ** -2
+
+
+def sun_above(
+    latitude: np.ndarray, declination: np.ndarray, elevation: Values = 0.0
+) -> tuple[np.ndarray, np.ndarray]:
+    """Daily means of sin E and sin² E, counting the hours when E is above `elevation` (radians)."""
+    steady = np.sin(latitude) * np.sin(declination)
+    swing = np.maximum(np.cos(latitude) * np.cos(declination), 1e-12)
+    cosine = np.clip((np.sin(elevation) - steady) / swing, -1, 1)
+    hour, sine = np.arccos(cosine), np.sqrt(1 - cosine**2)
+    square = hour * steady**2 + 2 * steady * swing * sine + swing**2 * (hour + sine * cosine) / 2
+    return (hour * steady + swing * sine) / np.pi, square / np.pi
+
+
+def monthly_sun(latitude: np.ndarray, month: np.ndarray, orbit: Orbit) -> tuple[np.ndarray, ...]:
+    """Mean insolation in solar constants, and the sine of the Sun's elevation weighted by it."""
+    days = months.EDGES[month, None] + months.DAYS[month, None] * (np.arange(30) + 0.5) / 30
+    declination, closeness = sun_position(days, orbit)
+    light, square = (
+        (closeness * m).mean(-1) for m in sun_above(np.radians(latitude)[..., None], declination)
+    )
+    return light, square / np.maximum(light, 1e-12)
+
+
+@elementwise
+def insolation(
+    latitude: Values,
+    month: Values,
+    orbit: Orbit | None = None,
+    solar_constant: float = SOLAR_CONSTANT,
+) -> Values:
+    """Mean sunlight at the top of the atmosphere in a month (1 to 12), W m-2."""
+    require_within("latitude", latitude, -90, 90)
+    return solar_constant * monthly_sun(latitude, month_index(month), orbit or orbit_at())[0]

@@ -1,0 +1,96 @@
+"""What a physics is given, and what it must offer the month loop."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from adem.basics.grid import Grid
+from adem.boundary.geography import Geography
+from adem.boundary.normals import Normals
+from adem.boundary.sunlight import Sunlight
+from adem.climate.solver.links import Links
+from adem.schemes.catalogue import Rule
+
+State = dict[str, np.ndarray]  # all that one month hands to the next; cells are the last axis
+Fields = dict[str, np.ndarray]  # results of a month, or of twelve along a first axis
+
+CLOSURE = 0.004  # W m-2: a month is solved when no budget is further from balance
+
+
+class Schemes(NamedTuple):
+    """None leaves the matter to the physics."""
+
+    snow_cover: Rule | None = None
+    ice_cover: Rule | None = None
+    albedo: Rule | None = None
+
+
+class Hold(NamedTuple):
+    """Which feedbacks are held at the baseline's values."""
+
+    snow_area: bool = False
+    ice_area: bool = False
+    meltwater: bool = False
+
+
+@dataclass(frozen=True)
+class Departure:
+    """What makes a case abnormal."""
+
+    normal: Fields  # the computed normal case
+    baseline: Fields
+    rim: str
+    hold: Hold = Hold()
+    sea_anomaly: np.ndarray | None = None  # K from the baseline, in place of the computed one
+
+
+@dataclass(frozen=True)
+class Case:
+    grid: Grid
+    geography: Geography
+    normals: Normals
+    sunlight: Sunlight
+    greenhouse: np.ndarray  # (month, cell) W m-2, relative to the normals
+    schemes: Schemes
+    departure: Departure | None = None  # None in the normal case
+
+
+class Columns(Protocol):
+    """All columns during one month. The surface is solved for, and so eliminated, inside."""
+
+    @property
+    def settled(self) -> bool:
+        """Whether the last call of `heating` left albedo and surface budgets converged."""
+
+    @property
+    def albedo_iterations(self) -> int: ...
+
+    def heating(self, air: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """E_T + G2 + G5 less the air's storage, W m-2, and its slope with `air` (Eq. 3's F3)."""
+
+    def state(self) -> State:
+        """The state at the last call of `heating`."""
+
+    def temperatures(self) -> np.ndarray:
+        """Of the air and every surface, to judge whether the annual cycle has converged."""
+
+    def fields(self) -> Fields: ...
+
+
+class Physics(Protocol):
+    case: Case
+
+    @property
+    def slow(self) -> str | None:
+        """The part of the state that takes years to adjust, if it is worth accelerating."""
+
+    def start(self) -> State:
+        """The state at the end of July."""
+
+    def with_warmer_sea(self, state: State, anomaly: np.ndarray) -> State: ...
+
+    def links(self, month: int) -> Links:
+        """Transport, W m-2 K-1: of the temperature, or in an abnormal case of its anomaly."""
+
+    def columns(self, month: int, before: State) -> Columns: ...

@@ -1,0 +1,137 @@
+"""The air over a tile: its temperature near the ground, and its radiation. Fluxes are W m-2."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from adem.basics.compiled import Index, Real, inlined
+from adem.basics.constants import STEFAN_BOLTZMANN, ZERO_CELSIUS
+from adem.climate.extended.parameters import Parameters
+from adem.climate.extended.tiles import Tiles
+from adem.climate.ramps import exponential, mean_above
+
+HEIGHT_700 = 3.0  # km
+VAPOUR_GROWTH = 0.06  # K-1 of the 700 hPa temperature
+VAPOUR_HEIGHT, PRESSURE_HEIGHT = 2.2, 8.0  # km, scale heights
+HALF_WET = 2.5  # mm a day at which a month counts as half rainy
+DIFFUSE = 0.6  # the sine of the elevation that stands for diffuse light
+
+
+class Sky(NamedTuple):
+    """What is given over each tile in one month."""
+
+    height: np.ndarray  # km, of the ground
+    glacier: np.ndarray  # 1 or 0
+    cooling: np.ndarray  # K, of the free air by the ground's height
+    thinness: np.ndarray  # vapour above the ground, over that above the sea
+    cloud: np.ndarray
+    wetness: np.ndarray  # 0 in a dry month, toward 1 in a rainy one
+    insolation: np.ndarray
+    reflectance: np.ndarray  # of air and cloud, to the Sun
+    back_reflectance: np.ndarray  # to light from the ground
+
+
+class Air(NamedTuple):
+    """The air over a tile, for one temperature at 700 hPa."""
+
+    free: Real  # K: the free air at the ground's height
+    sunlight: Real  # reaching the ground on the first pass
+    reflected: Real  # to space, without reaching the ground
+    back_reflectance: Real
+    escape: Real  # share of the ground's reflection that reaches space
+    emissivity: Real  # of the sky, seen from the ground
+    window: Real  # share of the ground's emission that reaches space
+    emission: Real  # to space, by air and cloud
+
+
+def sky_over(
+    p: Parameters,
+    tiles: Tiles,
+    cloud: np.ndarray,
+    precipitation: np.ndarray,
+    insolation: np.ndarray,
+    sun_height: np.ndarray,
+) -> Sky:
+    height, glacier = tiles.height, tiles.glacier * 1.0
+    over_ice = glacier * (p.ice_sheet_lapse * height + p.ice_sheet_sun * insolation / 100)
+    cooling = p.height_lapse * height + p.band_lapse * tiles.above_mean + over_ice
+    wetness = precipitation / (precipitation + HALF_WET)
+    thickness = p.cloud_thickness + p.cloud_thickness_wet * wetness
+    scattering = p.scattering * np.exp(-height / PRESSURE_HEIGHT)
+
+    def reflectance(sine: np.ndarray | float) -> np.ndarray:
+        overcast = thickness / (thickness + (sine + p.cloud_slant) / (1 + p.cloud_slant))
+        return 1 - (1 - scattering / (1 + 6.43 * sine)) * (1 - cloud * overcast)
+
+    thinness = np.exp(-height / VAPOUR_HEIGHT)
+    return Sky(
+        height,
+        glacier,
+        cooling,
+        thinness,
+        cloud,
+        wetness,
+        insolation,
+        reflectance(sun_height),
+        reflectance(DIFFUSE),
+    )
+
+
+@inlined
+def black_body(temperature: Real) -> Real:
+    square = temperature * temperature
+    return STEFAN_BOLTZMANN * square * square
+
+
+@inlined
+def free_air(p: Parameters, sky: Sky, i: Index, ta700: Real, maritime: Real) -> Real:
+    """Cold continental air is stably layered, which is what makes winter continents so cold."""
+    sun = sky.insolation[i] / 100
+    cold = mean_above(p.cold_onset + ZERO_CELSIUS - ta700, 6.0)
+    layering = (1 - p.maritime_mixing * maritime) * (1 - p.sun_mixing * sun)
+    desert = (1 - sky.wetness[i]) ** 4 * (1 - maritime) * (1 - p.desert_height * sky.height[i])
+    lapse = (
+        p.lapse_rate
+        + p.lapse_wet * sky.wetness[i]
+        + p.lapse_sun * sun
+        + p.lapse_desert * (sun - 3) * desert
+        + p.lapse_maritime * maritime
+        - p.lapse_cold * cold * layering
+    )
+    return ta700 + HEIGHT_700 * lapse - sky.cooling[i]
+
+
+@inlined
+def air_over(p: Parameters, sky: Sky, i: Index, ta700: Real, maritime: Real) -> Air:
+    celsius, cloud = ta700 - ZERO_CELSIUS, sky.cloud[i]
+    clear = 1 / (1 + p.vapour_opacity * sky.thinness[i] * exponential(VAPOUR_GROWTH * celsius))
+    absorbed = p.dry_absorption + p.vapour_absorption * (1 - clear)
+    surviving = 1 - p.upward_absorption * absorbed
+    emitter = ta700 - p.emission_depth - p.emission_rise * celsius - p.emission_wet * sky.wetness[i]
+    cloud_top = ta700 - p.cloud_depth - p.cloud_rise * celsius
+    in_window = (1 - cloud) * (1 - clear) * black_body(ta700) + cloud * black_body(cloud_top)
+    return Air(
+        free_air(p, sky, i, ta700, maritime),
+        sky.insolation[i] * (1 - sky.reflectance[i]) * (1 - absorbed),
+        sky.insolation[i] * sky.reflectance[i] * surviving,
+        sky.back_reflectance[i],
+        (1 - sky.back_reflectance[i]) * surviving,
+        p.sky_emissivity * (1 - p.window * clear * (1 - p.cloud_base * cloud)),
+        p.window * clear * (1 - cloud),
+        (1 - p.window) * black_body(emitter) + p.window * in_window,
+    )
+
+
+@inlined
+def short_wave(air: Air, albedo: Real) -> tuple[Real, Real]:
+    """Absorbed by the surface, and reflected to space, after all reflections between the two."""
+    down = air.sunlight / (1 - albedo * air.back_reflectance)
+    return down * (1 - albedo), air.reflected + down * albedo * air.escape
+
+
+@inlined
+def long_wave(air: Air, surface: Real) -> tuple[Real, Real, Real]:
+    """Net gain of the surface, minus its slope with `surface`, and the loss to space."""
+    up = black_body(surface)
+    damping = 4 * STEFAN_BOLTZMANN * surface * surface * surface
+    return air.emissivity * black_body(air.free) - up, damping, air.emission + air.window * up

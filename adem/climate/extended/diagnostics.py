@@ -1,0 +1,124 @@
+"""The results of a solved month: of each tile, by the same functions, and then of each cell."""
+
+import numpy as np
+
+from adem.basics.compiled import ALL
+from adem.basics.lattice import weighted_mean
+from adem.boundary.geography import HIGHEST_SEASONAL, Geography
+from adem.climate.case import Fields
+from adem.climate.extended import land as on_land
+from adem.climate.extended import sea as at_sea
+from adem.climate.extended.parameters import Parameters
+from adem.climate.extended.tiles import LAND_KINDS, Tiles
+from adem.climate.whitening import FROM_PHYSICS, Whiteness
+
+# What land and sea both give, as a mean over the whole cell.
+OF_CELL = (
+    "ts", "tas", "albedo", "rsut", "rlut", "hfss", "hfls",
+    "surface_radiation", "surface_storage", "melt_heat", "ocean_convergence", "fusion",
+)  # fmt: skip
+
+
+def of_land(
+    p: Parameters,
+    land: on_land.Land,
+    ta700: np.ndarray,
+    skin: np.ndarray,
+    snow: Whiteness,
+    kept_snow: np.ndarray,
+) -> Fields:
+    """Rates of water are in mm a day."""
+    ground = on_land.ground_under(p, land, ALL, ta700, snow.cover, snow.albedo)
+    flux, left = on_land.balance(p, land, ALL, ground, skin)
+    return {
+        "ts": skin,
+        "tas": skin - flux.sensible / p.screen_exchange,
+        "albedo": ground.albedo,
+        "rsut": ground.reflected,
+        "rlut": flux.emitted,
+        "hfss": flux.sensible,
+        "hfls": ground.evaporation,
+        "surface_radiation": flux.radiation,
+        "surface_storage": on_land.inertia(p, land) * (skin - land.skin_before),
+        "melt_heat": ground.melt + on_land.ice_sheet_melt(land, ALL, skin, left),
+        "fusion": ground.fusion,
+        "ts_land": skin,
+        "tas_land": skin - flux.sensible / p.screen_exchange,
+        "snc": np.maximum(ground.cover, land.sky.glacier),
+        "snw": kept_snow,
+        "mrso": ground.soil.water,
+        "land_precipitation": land.precipitation,
+        "snowfall": ground.snow.fall / land.days,
+        "snowmelt": ground.snow.melt / land.days,
+        "sublimation": ground.snow.sublimation / land.days,
+        "snow_to_ice": (ground.snow.water - kept_snow) / land.days,
+        "soil_evaporation": ground.soil.evaporation / land.days,
+        "runoff": ground.soil.runoff / land.days,
+        "mass_balance": (ground.snow.fall - ground.snow.potential_loss) / land.days,
+        "tile_snow_cover": ground.cover,
+        "tile_snow_albedo": ground.white,
+    }
+
+
+def of_sea(
+    p: Parameters,
+    sea: at_sea.Sea,
+    ta700: np.ndarray,
+    enthalpy: np.ndarray,
+    skin: np.ndarray,
+    ice: Whiteness,
+    enthalpy_before: np.ndarray,
+) -> Fields:
+    light = at_sea.light_on(p, sea, ALL, ta700, ice.albedo)
+    now = at_sea.budget(p, sea, ALL, light, enthalpy, skin, ice.cover)
+    pack, storage = now.pack, sea.inertia * (enthalpy - enthalpy_before)
+    given = sea.inertia * (sea.unheated - enthalpy_before)
+    convergence = given if sea.free else storage - at_sea.by_area(now, *at_sea.gains(now))
+    water_air = pack.water + at_sea.SCREEN_SHARE * (light.air.free - pack.water)
+    on_water_and_ice = {
+        "ts": (pack.water, skin),
+        "ts_sea": (pack.water, skin),
+        "tas": (water_air, skin - now.ice.sensible / p.screen_exchange),
+        "albedo": (sea.water_albedo, light.white),
+        "rsut": (light.water[1], light.ice[1]),
+        "rlut": (now.water.emitted, now.ice.emitted),
+        "hfss": (now.water.sensible, now.ice.sensible),
+        "hfls": (now.evaporation, 0.0),
+        "surface_radiation": (now.water.radiation, now.ice.radiation),
+    }
+    return {name: at_sea.by_area(now, *pair) for name, pair in on_water_and_ice.items()} | {
+        "surface_storage": storage,
+        "ocean_convergence": convergence,
+        "siconc": pack.cover,
+        "sivol": pack.frozen * at_sea.ICE_PER_KELVIN,
+        "tile_convergence": convergence,
+        "tile_frozen": pack.frozen,
+        "tile_ice_cover": pack.cover,
+        "tile_ice_albedo": light.white,
+    }
+
+
+def of_cells(
+    geography: Geography, land_tiles: Tiles, land: Fields, sea_tiles: Tiles, sea: Fields
+) -> Fields:
+    """Fields named `tile_` stay by tile, for later cases. The rest become means."""
+    cells = geography.land.size
+    fields = {name: np.zeros(cells) for name in OF_CELL}
+    for tiles, values, part, shape in (
+        (land_tiles, land, geography.land, (LAND_KINDS, cells)),
+        (sea_tiles, sea, 1 - geography.land, (cells,)),
+    ):
+        per_part = 1 / np.where(part > 0, part, 1)
+        for name, field in values.items():
+            if name.startswith("tile_"):
+                absent = 0.0 if name == "tile_convergence" else FROM_PHYSICS
+                fields[name] = tiles.placed(field, np.full(shape, absent))
+            elif name in OF_CELL:
+                fields[name] += tiles.total(field)
+            else:
+                fields[name] = tiles.total(field) * per_part
+    seasonal = ~land_tiles.glacier & (land_tiles.height < HIGHEST_SEASONAL / 1000)
+    fields["snc_seasonal"] = weighted_mean(
+        land_tiles.total(land["snc"] * seasonal), land_tiles.total(seasonal * 1.0)
+    )
+    return fields | {"land_height": geography.height * (geography.land > 0)}

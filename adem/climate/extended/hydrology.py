@@ -1,0 +1,109 @@
+"""Snow and soil water over one month, in mm. Both steps are implicit, and solved exactly."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from adem.basics.compiled import Real, inlined
+from adem.basics.constants import EVAPORATION_PER_WATT, ZERO_CELSIUS
+from adem.climate import snowpack
+from adem.climate.extended.atmosphere import Air
+from adem.climate.extended.parameters import Parameters
+from adem.climate.ramps import clamp, share_above
+
+SOIL_CAPACITY = 200.0  # mm
+DRAINAGE = 0.6  # mm a day from a full soil
+
+
+class Site(NamedTuple):
+    precipitation: Real  # mm a day
+    wetness: Real  # 0 in a dry month, toward 1 in a rainy one
+    height: Real  # km
+
+
+class Snow(NamedTuple):
+    water: Real  # at the month's end
+    fall: Real
+    melt: Real
+    sublimation: Real
+    potential_loss: Real  # by melt and sublimation, if there were snow enough
+    cover: Real  # the month's mean
+    wetness: Real  # share of melting days
+
+
+class Soil(NamedTuple):
+    water: Real  # at the month's end
+    evaporation: Real
+    runoff: Real
+
+
+@inlined
+def _covered(depth: Real) -> Real:
+    """The share of the ground under snow, for a depth up to 1, at which all is."""
+    return depth * (2 - depth)
+
+
+@inlined
+def _snow_spell(
+    p: Parameters, site: Site, celsius: Real, sun: Real, before: Real, days: float
+) -> Snow:
+    spread = p.daily_spread / (1 + p.spread_sun * sun)
+    falling = celsius + p.snowfall_offset + p.snowfall_wet * site.wetness
+    fall = days * snowpack.snowfall(site.precipitation, falling, spread)
+    over_snow = celsius + p.melt_offset + p.melt_sun * sun
+    melting = days * snowpack.degree_day_melt(over_snow, spread, p.melt_factor)
+    subliming = days * p.sublimation * sun * (1 + p.sublimation_height * site.height)
+    # Only snow-covered ground loses snow: water = supply - loss * covered(water / full_snow).
+    supply, loss = before + fall, melting + subliming
+    capped, linear = np.minimum(supply, p.full_snow + loss), p.full_snow + 2 * loss
+    lasting = _covered(2 * capped / (linear + np.sqrt(linear * linear - 4 * loss * capped)))
+    water, earlier = supply - loss * lasting, _covered(np.minimum(before / p.full_snow, 1.0))
+    cover = lasting - p.cover_memory * np.maximum(lasting - earlier, 0.0)
+    return Snow(
+        water,
+        fall,
+        melting * lasting,
+        subliming * lasting,
+        loss,
+        cover,
+        share_above(over_snow, spread),
+    )
+
+
+@inlined
+def snow_month(
+    p: Parameters, air: Air, site: Site, warming: Real, before: Real, days: float
+) -> Snow:
+    """Two half months, along the air's `warming` since last month.
+
+    Snow answers to the air mass and the Sun, not to the skin, so each tile has one solution.
+    """
+    celsius, sun, trend = air.free - ZERO_CELSIUS, air.sunlight / 100, p.snow_trend * warming
+    early = _snow_spell(p, site, celsius - trend, sun, before, days / 2)
+    late = _snow_spell(p, site, celsius + trend, sun, early.water, days / 2)
+    return Snow(
+        late.water,
+        early.fall + late.fall,
+        early.melt + late.melt,
+        early.sublimation + late.sublimation,
+        early.potential_loss + late.potential_loss,
+        (early.cover + late.cover) / 2,
+        (early.wetness + late.wetness) / 2,
+    )
+
+
+@inlined
+def potential_evaporation(p: Parameters, air: Air, radiation: Real) -> Real:
+    """Priestley and Taylor's, mm a day. Their Δ / (Δ + γ) is close to linear in temperature."""
+    equilibrium = clamp(0.41 + 0.0135 * (air.free - ZERO_CELSIUS), 0.0, 0.85)
+    return (
+        p.evaporation_efficiency * equilibrium * np.maximum(radiation, 0.0) * EVAPORATION_PER_WATT
+    )
+
+
+@inlined
+def soil_month(before: Real, inflow: Real, demand: Real, days: float) -> Soil:
+    """A bucket: evaporation and drainage go with its level, and quick runoff with the square."""
+    linear, supply = SOIL_CAPACITY + demand + DRAINAGE * days, before + inflow
+    full = 2 * supply / (linear + np.sqrt(linear * linear + 4 * inflow * supply))
+    return Soil(SOIL_CAPACITY * full, demand * full, (inflow * full + DRAINAGE * days) * full)

@@ -1,0 +1,150 @@
+"""A land tile: one height band of a cell's ground, or its ice sheet."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from adem.basics.compiled import Index, Real, inlined, kernel
+from adem.basics.constants import DAY, FUSION_HEAT, VAPORISATION_HEAT, ZERO_CELSIUS
+from adem.climate.extended.atmosphere import Air, Sky, air_over, long_wave, short_wave
+from adem.climate.extended.hydrology import (
+    Site,
+    Snow,
+    Soil,
+    potential_evaporation,
+    snow_month,
+    soil_month,
+)
+from adem.climate.extended.parameters import Parameters
+from adem.climate.extended.surface import Exchange, exchange, unless_given
+
+ICE_SHEET_ALBEDO = 0.8  # of its dry snow, with no plant or rock to darken it (Robock 1980)
+
+
+class Land(NamedTuple):
+    """What is given of each tile in one month."""
+
+    sky: Sky
+    days: float
+    forest: np.ndarray
+    bare_albedo: np.ndarray
+    maritime: np.ndarray  # share of the low air that is fresh from open water
+    precipitation: np.ndarray  # mm a day
+    air_before: np.ndarray
+    skin_before: np.ndarray
+    snow_before: np.ndarray
+    soil_before: np.ndarray
+
+
+class Ground(NamedTuple):
+    """All that follows from the air alone."""
+
+    air: Air
+    snow: Snow
+    soil: Soil
+    cover: Real
+    white: Real  # albedo of the snow-covered part
+    albedo: Real
+    absorbed: Real  # W m-2, as the rest
+    reflected: Real
+    evaporation: Real  # G3, sublimation included
+    melt: Real
+    fusion: Real  # released in the air as the snow forms
+
+
+@inlined
+def ground_under(
+    p: Parameters, land: Land, i: Index, ta700: Real, cover: Real, white: Real
+) -> Ground:
+    air = air_over(p, land.sky, i, ta700, land.maritime[i])
+    days = land.days
+    bare = land.bare_albedo[i]
+    site = Site(land.precipitation[i], land.sky.wetness[i], land.sky.height[i])
+    snow = snow_month(p, air, site, ta700 - land.air_before[i], land.snow_before[i], days)
+    dry = p.cold_snow_albedo + land.sky.glacier[i] * (ICE_SHEET_ALBEDO - p.cold_snow_albedo)
+    in_open = dry + snow.wetness * (p.wet_snow_albedo - dry)
+    white = unless_given(in_open + p.forest_masking * land.forest[i] * (bare - in_open), white)
+    cover = unless_given(snow.cover, cover)
+    albedo = bare + cover * (white - bare)
+    absorbed, reflected = short_wave(air, albedo)
+    demand = potential_evaporation(p, air, absorbed + long_wave(air, air.free)[0])
+    inflow = days * land.precipitation[i] - snow.fall + snow.melt
+    soil = soil_month(
+        land.soil_before[i], inflow, days * demand * (1 - cover) * (1 - land.sky.glacier[i]), days
+    )
+    fusion = FUSION_HEAT / (days * DAY)
+    vapour = VAPORISATION_HEAT / (days * DAY) * (soil.evaporation + snow.sublimation)
+    return Ground(
+        air,
+        snow,
+        soil,
+        cover,
+        white,
+        albedo,
+        absorbed,
+        reflected,
+        vapour + fusion * snow.sublimation,
+        fusion * snow.melt,
+        fusion * snow.fall,
+    )
+
+
+@inlined
+def inertia(p: Parameters, land: Land) -> float:
+    return p.land_capacity * 1e6 / (land.days * DAY)
+
+
+@inlined
+def balance(
+    p: Parameters, land: Land, i: Index, ground: Ground, skin: Real
+) -> tuple[Exchange, Real]:
+    """The exchange with the air at a skin temperature, and the heat that Eq. 2 then has left."""
+    unstable = p.unstable_exchange + p.forest_exchange * land.forest[i]
+    flux = exchange(ground.air, skin, ground.absorbed, p.stable_exchange, unstable)
+    stored = inertia(p, land) * (skin - land.skin_before[i])
+    return flux, flux.radiation - flux.sensible - ground.evaporation - ground.melt - stored
+
+
+@inlined
+def ice_sheet_melt(land: Land, i: Index, skin: Real, left: Real) -> Real:
+    """An ice sheet cannot pass 0 °C: what heat is left there melts it."""
+    return land.sky.glacier[i] * (skin >= ZERO_CELSIUS) * np.maximum(left, 0.0)
+
+
+@kernel
+def step_land(
+    parameters: tuple,
+    land: Land,
+    ta700: np.ndarray,
+    whiteness: tuple[np.ndarray, np.ndarray],
+    returned: float,
+    skin: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Take a Newton step on `skin`, in place. The budget is convex, so the steps cannot cycle.
+
+    Returns the air's heating, with the share `returned` of the evaporation; Eq. 2's imbalance;
+    and the snow and soil water at the month's end.
+    """
+    out = np.empty((4, skin.size))
+    heating, imbalance, snow, soil = out[0], out[1], out[2], out[3]
+    p, (cover, white) = Parameters(*parameters), whiteness
+    for i in range(skin.size):
+        ground = ground_under(p, land, i, ta700[i], cover[i], white[i])
+        flux, left = balance(p, land, i, ground, skin[i])
+        warmest = ZERO_CELSIUS + (1 - land.sky.glacier[i]) * 100
+        new = np.minimum(skin[i] + left / (flux.damping + inertia(p, land)), warmest)
+        flux, left = balance(p, land, i, ground, new)
+        kept = land.sky.insolation[i] - ground.reflected - flux.emitted
+        left -= ice_sheet_melt(land, i, new, left)
+        # What is still left would go to the air. Counting it now keeps the secant clean.
+        heating[i] = (
+            kept
+            - flux.radiation
+            + flux.sensible
+            + ground.fusion
+            + returned * ground.evaporation
+            + left
+        )
+        imbalance[i] = left
+        skin[i], snow[i], soil[i] = new, ground.snow.water, ground.soil.water
+    return heating, imbalance, snow, soil

@@ -1,0 +1,217 @@
+"""A sea tile: a mixed layer with open water and ice.
+
+Its state is enthalpy, in kelvin of the layer above freezing. Within a cell and a month that
+enthalpy is spread evenly about its mean: the part above 0 warms the water, and the part below is
+ice. So the sea loses its thermal inertia as it freezes over.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from adem.basics.compiled import Index, Real, inlined, kernel
+from adem.basics.constants import (
+    AIR_DENSITY,
+    FUSION_HEAT,
+    ICE_DENSITY,
+    MIXED_LAYER_CAPACITY,
+    SEA_FREEZING,
+    VAPORISATION_HEAT,
+    ZERO_CELSIUS,
+)
+from adem.climate.extended.atmosphere import Air, Sky, air_over, short_wave
+from adem.climate.extended.parameters import Parameters
+from adem.climate.extended.surface import Exchange, exchange, unless_given
+from adem.climate.ramps import clamp, exponential, mean_above, mean_above_slope, share_above
+
+ICE_PER_KELVIN = MIXED_LAYER_CAPACITY / (ICE_DENSITY * FUSION_HEAT)  # m
+THINNEST_ICE = 0.5  # m
+MOST_OBSERVED_ICE = 0.98  # a concentration of 1 would mean ice of any thickness
+NARROWEST_SPREAD, WIDEST_SPREAD = 1.5, 4.5  # K
+OPEN_SEA_SPREAD = 2.9  # K, where no ice shows it: the median of the normals' marginal ice zones
+ICE_CONDUCTIVITY = 2.03  # W m-1 K-1
+SNOW_RESISTANCE = 0.4  # m2 K W-1: about 12 cm of snow on the ice
+VAPOUR_TRANSFER = 1.3e-3 * AIR_DENSITY * VAPORISATION_HEAT  # J m-3
+STABLE_SHARE = 0.4  # of the exchange in unstable air
+SCREEN_SHARE = 0.35  # of the step from the water to the free air that lies below 2 m
+LARGEST_STEP = 0.8  # K of enthalpy: longer Newton steps can cycle across the ice edge
+
+
+class Sea(NamedTuple):
+    """What is given of each tile in one month."""
+
+    sky: Sky
+    inertia: float  # W m-2 K-1
+    free: float  # 1 if the enthalpy is computed, 0 if it is prescribed
+    wind: np.ndarray
+    water_albedo: np.ndarray
+    spread: np.ndarray  # K
+    held_ice: np.ndarray  # K, or negative
+    maritime: np.ndarray  # share of the low air that is fresh from open water
+    unheated: np.ndarray  # the enthalpy that the month would end with if the surface gave nothing
+
+
+class Pack(NamedTuple):
+    water: Real  # K
+    frozen: Real  # K of enthalpy in the ice
+    thickness: Real  # m
+    cover: Real
+
+
+class Light(NamedTuple):
+    air: Air
+    white: Real
+    water: tuple[Real, Real]  # absorbed and reflected
+    ice: tuple[Real, Real]
+
+
+class Budget(NamedTuple):
+    pack: Pack
+    water: Exchange
+    ice: Exchange
+    evaporation: Real  # W m-2 of open water
+    evaporation_slope: Real
+    conductance: Real  # of the ice
+
+
+def from_observations(sst: np.ndarray, concentration: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The enthalpy and spread that give an observed temperature and concentration."""
+    cover = np.minimum(concentration, MOST_OBSERVED_ICE)
+    frozen = THINNEST_ICE * cover / np.sqrt(1 - cover**2) / ICE_PER_KELVIN
+    warm = np.maximum(sst - SEA_FREEZING, 0)
+    exact = (np.sqrt(warm) + np.sqrt(frozen)) ** 2
+    spread = np.clip(
+        exact, NARROWEST_SPREAD, np.where(cover > 0.02, WIDEST_SPREAD, OPEN_SEA_SPREAD)
+    )
+    # Outside those limits, keep the ice of cold water and the temperature of warm water.
+    from_ice = np.where(frozen < spread, spread - 2 * np.sqrt(spread * frozen), -frozen)
+    return np.where(exact < NARROWEST_SPREAD, from_ice, warm - frozen), spread
+
+
+@inlined
+def ice_pack(enthalpy: Real, spread: Real, held_ice: Real, cover: Real) -> Pack:
+    frozen = unless_given(mean_above(-enthalpy, spread), held_ice)
+    volume = frozen * ICE_PER_KELVIN
+    thickness = np.sqrt(volume * volume + THINNEST_ICE**2)
+    return Pack(
+        SEA_FREEZING + enthalpy + frozen, frozen, thickness, unless_given(volume / thickness, cover)
+    )
+
+
+@inlined
+def light_on(p: Parameters, sea: Sea, i: Index, ta700: Real, white: Real) -> Light:
+    air = air_over(p, sea.sky, i, ta700, sea.maritime[i])
+    wetness = share_above(air.free - ZERO_CELSIUS - p.ice_melt_onset, p.daily_spread)
+    white = unless_given(
+        p.cold_ice_albedo + wetness * (p.wet_ice_albedo - p.cold_ice_albedo), white
+    )
+    return Light(air, white, short_wave(air, sea.water_albedo[i]), short_wave(air, white))
+
+
+@inlined
+def evaporation(p: Parameters, air: Air, water: Real, wind: Real) -> tuple[Real, Real]:
+    """The bulk formula, W m-2, and its slope with the water's temperature."""
+    celsius = water - ZERO_CELSIUS
+    growth = 0.0727 - 0.00054 * celsius  # K-1, of saturation humidity
+    saturated = (
+        VAPOUR_TRANSFER * wind * 3.78e-3 * exponential((0.0727 - 0.00027 * celsius) * celsius)
+    )
+    in_air = p.sea_humidity * exponential(-0.065 * SCREEN_SHARE * (water - air.free))
+    flux = saturated * (0.98 - in_air)
+    return flux, growth * flux + saturated * in_air * 0.065 * SCREEN_SHARE
+
+
+@inlined
+def budget(
+    p: Parameters, sea: Sea, i: Index, light: Light, enthalpy: Real, skin: Real, cover: Real
+) -> Budget:
+    pack = ice_pack(enthalpy, sea.spread[i], sea.held_ice[i], cover)
+    mixing = p.sea_exchange * sea.wind[i]
+    water = exchange(
+        light.air, pack.water, light.water[0], STABLE_SHARE * mixing, (1 - STABLE_SHARE) * mixing
+    )
+    ice = exchange(light.air, skin, light.ice[0], p.stable_exchange, p.unstable_exchange)
+    latent, slope = evaporation(p, light.air, pack.water, sea.wind[i])
+    return Budget(
+        pack, water, ice, latent, slope, 1 / (pack.thickness / ICE_CONDUCTIVITY + SNOW_RESISTANCE)
+    )
+
+
+@inlined
+def by_area(now: Budget, on_water: Real, on_ice: Real) -> Real:
+    return on_water + now.pack.cover * (on_ice - on_water)
+
+
+@inlined
+def gains(now: Budget) -> tuple[Real, Real]:
+    """Net heat into open water, and into ice."""
+    return (
+        now.water.radiation - now.water.sensible - now.evaporation,
+        now.ice.radiation - now.ice.sensible,
+    )
+
+
+@inlined
+def skin_step(now: Budget, skin: Real) -> Real:
+    """Newton's step toward the skin at which conduction balances the air, or the ice melts."""
+    left = gains(now)[1] + now.conductance * (now.pack.water - skin)
+    return np.minimum(left / (now.ice.damping + now.conductance), ZERO_CELSIUS - skin)
+
+
+@inlined
+def surplus(sea: Sea, i: Index, now: Budget, enthalpy: Real) -> Real:
+    """What Eq. 2 has left."""
+    on_water, on_ice = gains(now)
+    return by_area(now, on_water, on_ice) - sea.inertia * (enthalpy - sea.unheated[i])
+
+
+@inlined
+def newton_step(
+    sea: Sea, i: Index, now: Budget, enthalpy: Real, skin: Real, cover: Real
+) -> tuple[Real, Real]:
+    """Better values of the enthalpy and the ice's skin temperature."""
+    on_water, on_ice = gains(now)
+    warming = skin_step(now, skin)
+    on_ice = on_ice - now.ice.damping * warming
+    freezing = mean_above_slope(-enthalpy, sea.spread[i]) * (sea.held_ice[i] < 0)
+    closing = freezing * (cover < 0) * ICE_PER_KELVIN * THINNEST_ICE**2 / now.pack.thickness**3
+    cooling = by_area(now, now.water.damping + now.evaporation_slope, now.conductance) * (
+        1 - freezing
+    )
+    stiffness = np.maximum(sea.inertia + cooling + closing * (on_ice - on_water), sea.inertia / 3)
+    left = by_area(now, on_water, on_ice) - sea.inertia * (enthalpy - sea.unheated[i])
+    reach = np.maximum(LARGEST_STEP, np.abs(enthalpy) - sea.spread[i])
+    return enthalpy + sea.free * clamp(left / stiffness, -reach, reach), skin + warming
+
+
+@kernel
+def step_sea(
+    parameters: tuple,
+    sea: Sea,
+    ta700: np.ndarray,
+    whiteness: tuple[np.ndarray, np.ndarray],
+    returned: float,
+    enthalpy: np.ndarray,
+    skin: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Take a Newton step on `enthalpy` and `skin`, in place.
+
+    Returns the air's heating, with the share `returned` of the evaporation; the budgets'
+    imbalance; and the mean temperature of the surface.
+    """
+    out = np.empty((3, skin.size))
+    heating, imbalance, temperature = out[0], out[1], out[2]
+    p, (cover, white) = Parameters(*parameters), whiteness
+    for i in range(skin.size):
+        light = light_on(p, sea, i, ta700[i], white[i])
+        now = budget(p, sea, i, light, enthalpy[i], skin[i], cover[i])
+        heat, ice = newton_step(sea, i, now, enthalpy[i], skin[i], cover[i])
+        now = budget(p, sea, i, light, heat, ice, cover[i])
+        on_water, on_ice = gains(now)
+        lost = by_area(now, light.water[1] + now.water.emitted, light.ice[1] + now.ice.emitted)
+        not_returned = by_area(now, now.evaporation, 0.0) * (1 - returned)
+        heating[i] = sea.sky.insolation[i] - lost - by_area(now, on_water, on_ice) - not_returned
+        unsettled = now.pack.cover * now.ice.damping * skin_step(now, ice)
+        imbalance[i] = sea.free * abs(surplus(sea, i, now, heat)) + abs(unsettled)
+        enthalpy[i], skin[i], temperature[i] = heat, ice, by_area(now, now.pack.water, ice)
+    return heating, imbalance, temperature

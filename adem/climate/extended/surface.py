@@ -1,0 +1,32 @@
+"""The heat budget of one surface (Eq. 2), be it ground, ice or water. Fluxes are W m-2."""
+
+from typing import NamedTuple
+
+from adem.basics.compiled import Real, inlined
+from adem.climate.extended.atmosphere import Air, long_wave
+from adem.climate.ramps import mean_above, mean_above_slope
+
+STABILITY_SPREAD = 3.0  # K over which the exchange goes from stable to unstable
+
+
+class Exchange(NamedTuple):
+    radiation: Real  # net gain of the surface (E_s)
+    sensible: Real  # (G2)
+    emitted: Real  # to space
+    damping: Real  # minus the slope of radiation - sensible with the surface temperature
+
+
+@inlined
+def exchange(air: Air, surface: Real, sunlight: Real, stable: Real, unstable: Real) -> Exchange:
+    """`stable` is the sensible heat per kelvin, and `unstable` what convection adds to that."""
+    gain, damping, emitted = long_wave(air, surface)
+    excess = surface - air.free
+    sensible = stable * excess + unstable * mean_above(excess, STABILITY_SPREAD)
+    damping = damping + stable + unstable * mean_above_slope(excess, STABILITY_SPREAD)
+    return Exchange(sunlight + gain, sensible, emitted, damping)
+
+
+@inlined
+def unless_given(own: Real, given: Real) -> Real:
+    """A scheme's or the baseline's value, or the physics' own where that is negative."""
+    return own + (given >= 0) * (given - own)

@@ -1,0 +1,76 @@
+"""Advection and eddy transport in finite volumes (Eqs. 7 and 8).
+
+Each cell has four links, in the order of `grid.DIRECTIONS`. A link's weight times the difference
+from the cell to its neighbour is what the link adds to the cell. On a conformal map the map
+factor cancels between a face's length and the gradient across it, and stays in the cell's area.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from adem.basics.compiled import kernel
+from adem.basics.grid import Grid
+
+
+class Links(NamedTuple):
+    """(direction, cell) weights, in units of `capacity` per second. They are 0 on the rim."""
+
+    advection: np.ndarray
+    eddy: np.ndarray
+
+
+def build_links(
+    grid: Grid, streamfunction: np.ndarray, diffusivity: np.ndarray | float, capacity: float = 1.0
+) -> Links:
+    """Links for a wind k × ∇ψ, with ψ at the cells' corners, and a diffusivity K; both m2 s-1."""
+    links = Links(np.empty((4, grid.size)), np.empty((4, grid.size)))
+    per_area = capacity * grid.interior / grid.area
+    diffusivity = np.zeros(grid.size) + diffusivity
+    _fill(links, streamfunction, diffusivity, per_area, grid.neighbours, *grid.position)
+    return links
+
+
+@kernel
+def _fill(
+    links: Links,
+    psi: np.ndarray,
+    diffusivity: np.ndarray,
+    per_area: np.ndarray,
+    neighbours: np.ndarray,
+    row: np.ndarray,
+    column: np.ndarray,
+) -> None:
+    for cell in range(per_area.size):
+        j, i = row[cell], column[cell]
+        # Differences of ψ between a face's ends: what enters a cell also leaves it.
+        inflows = (
+            psi[j + 1, i + 1] - psi[j, i + 1],
+            psi[j, i] - psi[j + 1, i],
+            psi[j + 1, i] - psi[j + 1, i + 1],
+            psi[j, i + 1] - psi[j, i],
+        )
+        for direction in range(4):
+            inflow = inflows[direction]
+            mixing = (diffusivity[cell] + diffusivity[neighbours[direction, cell]]) / 2
+            # Centred up to a cell Péclet number of 2; past it, upwind to keep weights positive.
+            upwinding = max(abs(inflow) / 2 - mixing, 0.0)
+            links.advection[direction, cell] = (inflow / 2 + upwinding) * per_area[cell]
+            links.eddy[direction, cell] = mixing * per_area[cell]
+
+
+def closed_at_rim(grid: Grid, weights: np.ndarray) -> np.ndarray:
+    """The weights without their links to the rim, so that the gradient there vanishes."""
+    return weights * grid.interior[grid.neighbours]
+
+
+@kernel
+def convergence(weights: np.ndarray, neighbours: np.ndarray, field: np.ndarray) -> np.ndarray:
+    """What the links add to each cell."""
+    gain = np.empty(field.size)
+    for cell in range(field.size):
+        total = 0.0
+        for direction in range(4):
+            total += weights[direction, cell] * (field[neighbours[direction, cell]] - field[cell])
+        gain[cell] = total
+    return gain

@@ -1,0 +1,111 @@
+"""The paper's iteration between surface temperature and the cover and albedo of snow and ice."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from adem.basics.compiled import kernel
+from adem.basics.constants import ZERO_CELSIUS
+from adem.climate.case import Case, State
+from adem.schemes.catalogue import NEED_RECENT_MONTHS, Weather
+
+MOST_FLIPS = 4  # a tile that changes between white and bare this often in a month stays white
+MOST_ITERATIONS = 60
+FROM_PHYSICS = -1.0  # in place of a cover or an albedo that no rule and no baseline gives
+
+
+class Whiteness:
+    """Snow on a set of land tiles, or ice on a set of sea tiles, through one month."""
+
+    def __init__(self, case: Case, month: int, weather: Weather, tiles: np.ndarray | slice) -> None:
+        """`tiles` picks these tiles out of the baseline's flattened fields."""
+        self._weather = weather
+        self._cover_rule = case.schemes.ice_cover if weather.sea else case.schemes.snow_cover
+        self._albedo_rule = case.schemes.albedo
+        self.cover, self.albedo = np.full(weather.white.size, FROM_PHYSICS), weather.white
+        self._flips = np.zeros(weather.white.size, np.int8)
+        if departure := case.departure:
+            kind = "ice" if weather.sea else "snow"
+            if departure.hold.ice_area if weather.sea else departure.hold.snow_area:
+                self.cover = departure.baseline[f"tile_{kind}_cover"][month].ravel()[tiles]
+                self._cover_rule = None
+            if departure.hold.meltwater:
+                self.albedo = departure.baseline[f"tile_{kind}_albedo"][month].ravel()[tiles]
+                self._albedo_rule = None
+        self.has_rules = bool(self._cover_rule or self._albedo_rule)
+
+    def follow(self, celsius: np.ndarray) -> tuple[bool, bool]:
+        """Apply the rules at a temperature. Says if anything changed, and if any tile flipped."""
+        changed = flipped = False
+        if self._cover_rule:
+            changed, flipped = _update(
+                self.cover, self._cover_rule(celsius, self._weather), self._flips
+            )
+        if self._albedo_rule:
+            changed, self.albedo = True, self._albedo_rule(celsius, self._weather)
+        return changed, flipped
+
+
+@kernel
+def _update(cover: np.ndarray, ruled: np.ndarray, flips: np.ndarray) -> tuple[bool, bool]:
+    changes = new_flips = 0
+    for i in range(cover.size):
+        new = 1.0 if flips[i] >= MOST_FLIPS else ruled[i] * 1.0
+        flip = (abs(new - cover[i]) > 0.5) & (cover[i] >= 0)
+        changes, new_flips = changes + (new != cover[i]), new_flips + flip
+        cover[i], flips[i] = new, flips[i] + flip
+    return changes > 0, new_flips > 0
+
+
+@kernel
+def _agrees(celsius: np.ndarray, kelvin: np.ndarray, tolerance: float) -> bool:
+    """Compare a new computation with the previous one, and put it in that one's place."""
+    apart = 0
+    for i in range(kelvin.size):
+        new = kelvin[i] - ZERO_CELSIUS
+        apart, celsius[i] = apart + (abs(new - celsius[i]) >= tolerance), new
+    return apart == 0
+
+
+class AlbedoIteration:
+    """Ends when two computations agree within a tolerance, K, and no tile flips."""
+
+    def __init__(
+        self, surfaces: Sequence[Whiteness], start: Sequence[np.ndarray], tolerance: float
+    ) -> None:
+        self._surfaces, self._tolerance, self.count = surfaces, tolerance, 0
+        self._celsius = [temperature - ZERO_CELSIUS for temperature in start]
+        self.settled = not any(surface.has_rules for surface in surfaces)
+        for surface, celsius in zip(surfaces, self._celsius, strict=True):
+            surface.follow(celsius)
+
+    def advance(self, temperatures: Sequence[np.ndarray] | np.ndarray) -> bool:
+        """Take the surface temperatures of one computation. Says if cover or albedo changed."""
+        self.count += 1
+        calm, any_change = self.count > 1, False
+        for k, (surface, celsius) in enumerate(zip(self._surfaces, self._celsius, strict=True)):
+            agrees = _agrees(celsius, temperatures[k], self._tolerance)
+            changed, flipped = surface.follow(celsius)
+            calm, any_change = calm and agrees and not flipped, any_change or changed
+        self.settled = calm or self.count >= MOST_ITERATIONS
+        return any_change
+
+
+def first_guess(case: Case, name: str, month: int, last_month: np.ndarray) -> np.ndarray:
+    """The temperature whose albedo a month starts from: last month's, as in the paper.
+
+    The 0 °C rule has two stable states in places, so an abnormal case adds the baseline's change
+    over the month. It then starts in the baseline's state, and leaves it only if forced to.
+    """
+    if case.departure is None:
+        return last_month
+    baseline = case.departure.baseline[name]
+    return last_month + (baseline[month] - baseline[month - 1])
+
+
+def recent_months(case: Case, name: str, before: State, latest: np.ndarray) -> State:
+    """The state's last twelve months of one surface, °C, for the schemes that look back."""
+    if NEED_RECENT_MONTHS.isdisjoint(case.schemes):
+        return {}
+    celsius = latest[None] - ZERO_CELSIUS
+    return {name: np.concatenate([celsius, before.get(name, celsius.repeat(12, axis=0))[:11]])}

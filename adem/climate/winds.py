@@ -1,0 +1,13 @@
+"""Streamfunctions of the geostrophic wind (Eqs. 4 to 7), m2 s-1, at the cells' corners."""
+
+import numpy as np
+
+from adem.basics.constants import AIR_DENSITY, EARTH_ROTATION
+from adem.basics.grid import Grid
+
+# Eq. 7 has constant coefficients, so one Coriolis parameter serves: that of 45 N.
+CORIOLIS = 2 * EARTH_ROTATION * np.sin(np.radians(45))
+
+
+def surface_wind(grid: Grid, pressure: np.ndarray) -> np.ndarray:
+    return grid.to_corners((pressure - 1e5) / (AIR_DENSITY * CORIOLIS))

@@ -1,1 +1,0 @@
-"""The month step and the annual cycle, which both physics share."""

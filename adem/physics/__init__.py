@@ -1,1 +1,0 @@
-"""Column physics. Nothing here knows of files, xarray, settings or plots."""

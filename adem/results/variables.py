@@ -1,0 +1,116 @@
+"""Every output variable, declared once. The files and the docs are made from this."""
+
+from typing import NamedTuple
+
+from adem.basics.constants import DAY
+
+
+class Variable(NamedTuple):
+    units: str
+    meaning: str
+    standard_name: str = ""
+    where: str = "cell"  # or "land", "sea" or "interior": it is missing elsewhere
+    factor: float = 1.0  # from the physics' own units
+    anomaly: bool = False  # whether an experiment also writes NAME_anomaly
+
+
+def _flux(
+    meaning: str, standard_name: str = "", where: str = "cell", anomaly: bool = False
+) -> Variable:
+    return Variable("W m-2", meaning, standard_name, where, anomaly=anomaly)
+
+
+def _water(meaning: str, standard_name: str = "") -> Variable:
+    return Variable("kg m-2 s-1", meaning, standard_name, "land", 1 / DAY)
+
+
+MONTHLY = {
+    "ts": Variable("K", "Surface temperature", "surface_temperature", anomaly=True),
+    "tas": Variable("K", "Air temperature at 2 m", "air_temperature", anomaly=True),
+    "ta700": Variable("K", "Air temperature at 700 hPa", "air_temperature", anomaly=True),
+    "ts_land": Variable(
+        "K", "Surface temperature of the land part", "surface_temperature", "land", anomaly=True
+    ),
+    "tas_land": Variable(
+        "K", "Air temperature at 2 m over the land part", "air_temperature", "land", anomaly=True
+    ),
+    "ts_sea": Variable(
+        "K",
+        "Surface temperature of the sea part, ice included",
+        "surface_temperature",
+        "sea",
+        anomaly=True,
+    ),
+    "snc": Variable(
+        "%",
+        "Snow cover of the land part, ice sheets included",
+        "surface_snow_area_fraction",
+        "land",
+        100,
+        True,
+    ),
+    "snc_seasonal": Variable(
+        "%", "Snow cover of the ice-free land below 4000 m, as Robock counts it", "", "land", 100
+    ),
+    "siconc": Variable("%", "Ice cover of the sea part", "sea_ice_area_fraction", "sea", 100, True),
+    "sivol": Variable("m", "Sea-ice volume per area of the sea part", "", "sea"),
+    "albedo": Variable("1", "Surface albedo", "surface_albedo", anomaly=True),
+    "clt": Variable("%", "Cloud cover", "cloud_area_fraction", factor=100, anomaly=True),
+    "rsdt": _flux("Incoming sunlight (I)", "toa_incoming_shortwave_flux", anomaly=True),
+    "rsut": _flux("Reflected sunlight", "toa_outgoing_shortwave_flux", anomaly=True),
+    "rlut": _flux("Outgoing long wave", "toa_outgoing_longwave_flux", anomaly=True),
+    "hfss": _flux(
+        "Sensible heat from the surface (G2)", "surface_upward_sensible_heat_flux", anomaly=True
+    ),
+    "hfls": _flux(
+        "Latent heat from the surface (G3)", "surface_upward_latent_heat_flux", anomaly=True
+    ),
+    "air_storage": _flux("Heat stored in the air"),
+    "advection": _flux("Heat removed by the mean circulation (AD1)", where="interior"),
+    "eddy_transport": _flux("Heat removed by eddies (TU1)", where="interior"),
+    "air_radiation": _flux("Radiation gained by the air (E_T)"),
+    "condensation": _flux("Heat of condensation (G5)"),
+    "surface_storage": _flux("Heat stored in the ground, the mixed layer and sea ice"),
+    "surface_radiation": _flux(
+        "Radiation gained by the surface (E_s)", "surface_net_downward_radiative_flux"
+    ),
+    "melt_heat": _flux("Heat that melts snow and ice sheets"),
+    "ocean_convergence": _flux("Heat that the ocean brings to the mixed layer"),
+    "snw": Variable("kg m-2", "Snow water at the end of the month", "surface_snow_amount", "land"),
+    "mrso": Variable(
+        "kg m-2", "Soil water at the end of the month", "mass_content_of_water_in_soil", "land"
+    ),
+    "land_precipitation": _water("Precipitation on land", "precipitation_flux"),
+    "snowfall": _water("Snowfall on land", "snowfall_flux"),
+    "snowmelt": _water("Snowmelt", "surface_snow_melt_flux"),
+    "sublimation": _water("Sublimation of snow"),
+    "snow_to_ice": _water("Snow that outlasts the summer and turns to ice"),
+    "soil_evaporation": _water("Evaporation from soil and plants"),
+    "runoff": _water("Runoff", "runoff_flux"),
+}
+STEADY = {
+    "smb": Variable(
+        "kg m-2 year-1",
+        "Surface mass balance of snow and ice: snowfall less potential ablation",
+        "",
+        "land",
+        anomaly=True,
+    ),
+    "sftlf": Variable(
+        "%", "Land, ice sheets included", "land_area_fraction", factor=100, anomaly=True
+    ),
+    "sftgif": Variable(
+        "%",
+        "Ice sheets, as a share of the cell",
+        "land_ice_area_fraction",
+        factor=100,
+        anomaly=True,
+    ),
+    "orog": Variable(
+        "m", "Surface height, as a mean over the cell", "surface_altitude", anomaly=True
+    ),
+    "cell_area": Variable("m2", "Area of the cell", "cell_area"),
+}
+AT_MONTH_END = ("snw", "mrso")
+# Also written as NAME_baseline, since an anomaly is missing where the coast has moved.
+WITH_BASELINE = ("snc", "siconc")

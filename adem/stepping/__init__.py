@@ -1,0 +1,1 @@
+"""Stepping through time: spin-ups, forecasts and histories."""

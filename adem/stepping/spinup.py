@@ -1,0 +1,81 @@
+"""Years from August to July, repeated until the annual cycle converges."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from adem.basics import months
+from adem.climate.case import Fields, Physics, State
+from adem.climate.month import MonthSolver, Solved
+from adem.stepping import anderson
+
+Progress = Callable[[int, float], None]  # the year just done, and its largest change in K
+ACCELERATED_YEARS = 40  # a climate still moving then is near a threshold, where leaps mislead
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """All that a spin-up needs to go on as if it had not stopped."""
+
+    state: State  # at the end of July
+    years: int = 0
+    temperatures: np.ndarray | None = None  # of the last year
+    history: State = field(default_factory=dict)  # for the acceleration
+    leapt: bool = False  # whether `state` is extrapolated
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """The last year of a spin-up, January first."""
+
+    fields: Fields
+    states: list[State]  # at the end of each month
+    checkpoint: Checkpoint
+    change: float  # K, the largest from the year before
+    converged: bool
+
+
+def run_year(solvers: list[MonthSolver], state: State) -> list[Solved]:
+    solved = {}
+    for month in months.MODEL_YEAR:
+        solved[month] = solvers[month].solve(state)
+        state = solved[month].state
+    return [solved[month] for month in range(12)]
+
+
+def spin_up(
+    physics: Physics,
+    tolerance: float,
+    max_years: int,
+    start: Checkpoint | None = None,
+    accelerate: bool = True,
+    progress: Progress | None = None,
+) -> Cycle:
+    """Run at least one year. Convergence counts only between two years that follow unbroken."""
+    solvers = [MonthSolver(physics, month) for month in range(12)]
+    at = start or Checkpoint(physics.start())
+    while True:
+        year = run_year(solvers, at.state)
+        temperatures = np.stack([month.columns.temperatures() for month in year])
+        change = (
+            np.inf
+            if at.temperatures is None
+            else float(np.abs(temperatures - at.temperatures).max())
+        )
+        converged = change < tolerance and not at.leapt and all(month.closed for month in year)
+        state, history, leapt = year[months.JULY].state, at.history, False
+        if accelerate and physics.slow and not converged and at.years < ACCELERATED_YEARS:
+            history, leap = anderson.mix(history, at.state, state, physics.slow)
+            drift = np.abs(state[physics.slow] - at.state[physics.slow]).max()
+            leapt = bool(leap is not state and (drift > tolerance / 2 or not at.leapt))
+            state = leap if leapt else state
+        at = Checkpoint(state, at.years + 1, temperatures, {} if converged else history, leapt)
+        if progress:
+            progress(at.years, change)
+        if converged or at.years >= max_years:
+            monthly = [solver.fields(month) for solver, month in zip(solvers, year, strict=True)]
+            fields = {
+                name: np.stack([month.pop(name) for month in monthly]) for name in [*monthly[0]]
+            }
+            return Cycle(fields, [month.state for month in year], at, change, converged)
