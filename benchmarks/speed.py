@@ -19,12 +19,12 @@ import numpy as np
 
 from adem.basics import months
 from adem.climate.case import CLOSURE, Physics
-from adem.climate.month import MonthSolver
 from adem.climate.solver.linear import Operator
 from adem.climate.solver.relaxation import aligned_zeros, relax
 from adem.experiment.experiment import load
 from adem.stepping.simulator import PHYSICS, Simulator
-from adem.stepping.spinup import run_year, spin_up
+from adem.stepping.spinup import spin_up
+from adem.stepping.year import Stepper
 
 IMPORTS = ["-c", "import numba, xarray, netCDF4, matplotlib.pyplot"]
 Row = tuple[str, str, str]
@@ -53,12 +53,12 @@ def physics_of(experiment: str, grid: str = "octagon") -> Physics:
 def spin_up_years(physics: Physics) -> tuple[Callable[[], None], int]:
     """All the years of a spin-up from its cold start, without the set-up and the output."""
     count = spin_up(physics, 0.01, 20).checkpoint.years
-    solvers = [MonthSolver(physics, month) for month in range(12)]
+    stepper = Stepper(physics)
 
     def years() -> None:
         state = physics.start()
         for _ in range(count):
-            year = run_year(solvers, state)
+            year = stepper.year(state)
             state = year[months.JULY].state
 
     return years, count

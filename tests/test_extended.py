@@ -125,7 +125,13 @@ def test_a_prescribed_sea_anomaly_is_kept(result, physics):
 @pytest.mark.parametrize("physics", ["extended", "adem1982"])
 @pytest.mark.parametrize(
     ("key", "value"),
-    [("solar_factor", 0.8), ("solar_factor", 1.2), ("co2_ppm", 100), ("co2_ppm", 3000)],
+    [
+        ("solar_factor", 0.8),
+        ("solar_factor", 1.2),
+        ("co2_ppm", 100),
+        ("co2_ppm", 3000),
+        ("obliquity", 60),
+    ],
 )
 def test_extreme_forcing_ends_finite_and_with_a_warning(physics, key, value):
     with pytest.warns(adem.ModelWarning) as warned:

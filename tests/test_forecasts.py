@@ -1,3 +1,6 @@
+import tracemalloc
+from pathlib import Path
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -44,3 +47,52 @@ def test_hindcast_of_a_made_up_red_noise_gives_its_known_skill():
     series.isel(time=slice(12)).to_netcdf("short.nc")
     with pytest.raises(adem.InputError, match="36 months"):
         adem.hindcast("short.nc")
+
+
+def anomalies(maps, units="degC"):
+    lat, lon = np.arange(-5, 91, 5.0), np.arange(0, 360, 5.0)
+    time = ("time", np.arange(len(maps)), {"units": "months since 2001-01-15"})
+    maps = np.zeros((1, lat.size, lon.size)) + maps
+    data = xr.Dataset({"sst": (("time", "lat", "lon"), maps, {"units": units})})
+    data.assign_coords(time=time, lat=lat, lon=lon).to_netcdf("in.nc")
+    return "in.nc"
+
+
+def test_a_series_gives_its_last_such_month():
+    name = anomalies(2.0 * (np.arange(120) == 110)[:, None, None])
+    with pytest.warns(adem.ModelWarning, match="March 2010"):
+        series = adem.forecast("present", name, 3, 1)
+    number = adem.forecast("present", 2, 3, 1)
+    np.testing.assert_allclose(series.ts_anomaly, number.ts_anomaly, atol=1e-3)
+
+
+@pytest.mark.parametrize(("offset", "units"), [(0, "degC"), (273.15, "K")])
+def test_whole_temperatures_are_refused_before_any_computing(monkeypatch, offset, units):
+    monkeypatch.setattr("adem.stepping.simulator.spin_up", None)
+    sea = 28 * np.cos(np.radians(np.arange(-5, 91, 5.0)))[:, None] ** 2 - 1
+    name = anomalies(np.stack([sea + offset] * 12), units)
+    with pytest.raises(adem.InputError, match="whole temperature"):
+        adem.forecast("present", name, 3, 1)
+    with pytest.raises(adem.InputError, match="whole temperature"):
+        adem.run("lgm", {"forcing.sst_anomaly": name})
+
+
+@pytest.mark.parametrize("setting", [{"baseline": "lgm"}, {"spinup.accelerate": False}])
+def test_a_setting_with_no_effect_is_refused(setting):
+    with pytest.raises(adem.InputError, match="would be ignored"):
+        adem.forecast("present", 1, 3, 1, settings=setting)
+
+
+def test_the_rim_acts_in_a_forecast():
+    fixed = adem.forecast("present", 1, 3, 1, settings={"rim": "fixed"}).ta700_anomaly
+    assert fixed.min() == 0 < adem.forecast("present", 1, 3, 1).ta700_anomaly.min()
+
+
+@pytest.mark.slow
+def test_a_long_forecast_needs_little_more_memory_than_its_file():
+    adem.forecast("present", 1, 3, 1)
+    tracemalloc.start()
+    adem.forecast("present", 1, 3, 400, output="long.nc")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 1.6 * Path("long.nc").stat().st_size

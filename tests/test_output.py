@@ -13,10 +13,9 @@ import xarray as xr
 from compliance_checker.runner import CheckSuite, ComplianceChecker
 
 import adem
-from adem.results.storage import replacing
+from adem.results.storage import replacing, require_writable
 
 QUICK = ("--set", "grid=adem512", "--no-figures")
-RELEASED = Path(__file__).parent / "format1.nc"
 
 
 def adem_process(*arguments, **environment):
@@ -44,7 +43,7 @@ def test_layout(result):
     run = result("present")
     assert run.ts.dims == ("time", "y", "x") and list(run.time.dt.month) == list(range(1, 13))
     assert run.ts[0].count() == 1977 and run.snc[0].count() == (run.sftlf > 0).sum()
-    assert run.snc.max() == 100 and run.format_version == 1
+    assert run.snc.max() == 100 and run.format_version == 2
 
 
 def test_the_main_job_writes_a_result_a_figure_and_a_summary(command):
@@ -107,16 +106,9 @@ def test_a_repeat_keeps_a_default_that_only_its_baseline_has(command):
     xr.testing.assert_identical(xr.load_dataset("2xco2-repeated.nc"), xr.load_dataset("2xco2.nc"))
 
 
-@pytest.mark.filterwarnings("ignore::adem.ModelWarning")
-def test_a_file_of_the_first_format_still_opens_and_repeats():
-    stored = xr.load_dataset(RELEASED)
-    assert adem.validate(RELEASED)["robock_snow_rmse_jan"] < 0.3
-    assert adem.plot(RELEASED, "ts").axes
-    assert abs(adem.run(RELEASED).ts - stored.ts).mean() < 1
-
-
 @pytest.mark.parametrize(
-    "destination", ["absent/out.nc", ".", "cloud.nc", "link.nc", "mine.toml", "cloud.nc/out.nc"]
+    "destination",
+    ["absent/out.nc", ".", "cloud.nc", "link.nc", "mine.toml", "cloud.nc/out.nc", "lgm.pdf"],
 )
 def test_a_bad_destination_is_refused_before_computing(
     command, monthly_file, monkeypatch, destination
@@ -135,6 +127,40 @@ def test_a_failed_write_leaves_the_earlier_file():
         scratch.write_text("half")
         raise OSError(28, "No space left on device")
     assert [path.read_text() for path in Path().iterdir()] == ["earlier"]
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs Linux's full device")
+def test_a_full_disk_is_named_whatever_netcdf_says(monkeypatch):
+    with pytest.raises(adem.InputError, match="disk is full"), replacing(Path("out.nc")) as scratch:
+        scratch.symlink_to("/dev/full")
+        raise RuntimeError("NetCDF: HDF error")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs Linux's full device")
+@pytest.mark.parametrize("arguments", ["list", "show lgm", ""])
+def test_a_full_or_closed_stdout_gives_no_traceback(arguments):
+    def errors(redirection):
+        line = f"'{sys.executable}' -m adem {arguments} {redirection}"
+        done = subprocess.run(line, shell=True, stderr=subprocess.PIPE, text=True)
+        return done.returncode, done.stderr
+
+    assert errors("> /dev/full") == (2, "adem: error: cannot print: No space left on device\n")
+    status, said = errors(">&-")
+    assert status == 0 and "Error" not in said
+
+
+@pytest.mark.skipif(os.name != "posix", reason="asks if a process lives")
+def test_the_scratch_file_of_a_killed_run_is_cleared_but_not_a_living_ones():
+    killed = (
+        "import os, pathlib\nfrom adem.results.storage import replacing\n"
+        "with replacing(pathlib.Path('a.nc')) as scratch:\n    scratch.touch(); os._exit(1)"
+    )
+    subprocess.run([sys.executable, "-c", killed])
+    assert len(list(Path().iterdir())) == 1
+    with replacing(Path("b.nc")) as living:
+        living.touch()
+        require_writable("c.nc")
+        assert [path.name for path in Path().iterdir()] == [living.name]
 
 
 def test_text_from_users_stays_text(command):

@@ -13,8 +13,10 @@ from hypothesis import strategies as st
 
 import adem
 from adem.basics import lattice, months
-from adem.boundary import geography, inputs
-from adem.reading.gridded import Source, read_climatology
+from adem.boundary import geography
+from adem.reading.gridded import read_climatology
+from adem.reading.series import Source
+from adem.stepping import inputs
 
 
 def celsius(month, lat, lon):

@@ -1,7 +1,13 @@
 import multiprocessing
+import os
+import signal
+import subprocess
+import sys
+import time
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 import xarray as xr
 from distributed import LocalCluster
@@ -53,15 +59,67 @@ def test_two_cores_give_the_same(serial, monkeypatch, method):
     xr.testing.assert_identical(adem.sweep("present", OVER, settings=SMALL, workers=2), serial)
 
 
-def test_a_real_scheduler_with_two_workers_gives_the_same(serial):
+@pytest.mark.slow
+def test_a_real_cluster_with_threads_gives_the_same_though_a_worker_is_lost(serial):
     with LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        n_workers=2, threads_per_worker=4, host="127.0.0.1", dashboard_address=None
     ) as cluster:
-        shared = adem.sweep("present", OVER, settings=SMALL, scheduler=cluster.scheduler_address)
+
+        def lose_the_workers(done, _):
+            if done == 1:  # their nannies start others
+                for nanny in cluster.workers.values():
+                    os.kill(nanny.pid, signal.SIGKILL)
+
+        plan = make_plan("present", OVER, None, SMALL)
+        shared = sweep.carry_out(plan, None, None, cluster.scheduler_address, lose_the_workers)
     # A cluster's workers may round differently.
     numbers = [name for name in serial.data_vars if serial[name].dtype.kind == "f"]
     xr.testing.assert_allclose(shared[numbers], serial[numbers], atol=1e-3)
     assert (shared.status == "converged").all()
+
+
+@pytest.mark.slow
+def test_threads_can_read_and_write_at_once(monthly_file):
+    Path("threads.py").write_text(
+        "import adem\nfrom concurrent.futures import ThreadPoolExecutor\n"
+        "given = {'grid': 'adem512', 'normals.cloud': 'cloud.nc'}\n"
+        "run = lambda k: adem.run('adem1982', given, output=f'{k}.nc').ts.mean().item()\n"
+        "print(len(set(ThreadPoolExecutor(6).map(run, range(12)))))"
+    )
+    monthly_file("cloud.nc", "clt", "%", lambda *_: 55.0)
+    assert subprocess.check_output([sys.executable, "threads.py"], text=True) == "1\n"
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux", reason="finds the workers as Linux lists them")
+def test_workers_end_with_a_killed_parent():
+    values = ",".join(map(str, range(300, 700)))
+    arguments = ["sweep", "present", "--workers=2", f"--over=forcing.co2_ppm={values}"]
+    parent = subprocess.Popen([sys.executable, "-m", "adem", *arguments])
+    while len(workers := psutil.Process(parent.pid).children()) < 2:
+        assert parent.poll() is None
+        time.sleep(0.1)
+    parent.kill()
+    parent.wait()
+    left = psutil.wait_procs(workers, timeout=5)[1]
+    alive = [worker for worker in left if worker.status() != psutil.STATUS_ZOMBIE]
+    for worker in alive:
+        worker.kill()
+    assert not alive
+
+
+@pytest.mark.slow
+def test_under_spawn_a_script_with_no_main_guard_fails_and_says_why():
+    Path("script.py").write_text(
+        "import multiprocessing as m, adem\n"
+        "spawn = m.get_context('spawn'); m.get_context = lambda _=None: spawn\n"
+        "adem.sweep('present', {'forcing.co2_ppm': [300, 400]}, workers=2)"
+    )
+    done = subprocess.run(
+        [sys.executable, "script.py"], capture_output=True, text=True, timeout=120
+    )
+    assert done.returncode == 1
+    assert 'if __name__ == "__main__"' in done.stderr.splitlines()[-1]
 
 
 def test_the_baseline_is_computed_once(spin_ups):

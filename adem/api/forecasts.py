@@ -1,72 +1,53 @@
-"""The paper's other use: start from a month's observed anomalies, and step forward."""
+"""A forecast, from its arguments to a Dataset."""
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from adem.basics.errors import InputError, warn
-from adem.boundary import inputs
-from adem.climate.case import Fields, State
-from adem.climate.month import MonthSolver
-from adem.experiment.checks import checked
+from adem.basics.errors import InputError, logged, warn
+from adem.boundary import normals, user_normals
+from adem.experiment.checks import checked, flatten
 from adem.experiment.experiment import Experiment, load
-from adem.reading.gridded import Source
+from adem.experiment.paths import Files, files_given
+from adem.reading.series import Source
 from adem.results import files
-from adem.results.dataset import common_attributes, gridded, skeleton, steady_fields
-from adem.results.storage import require_writable
-from adem.stepping.simulator import PHYSICS, Simulator, departing
+from adem.results.dataset import MonthlyMaps, common_attributes
+from adem.results.doubts import doubts
+from adem.results.storage import require_netcdf
+from adem.stepping import inputs
+from adem.stepping.forecast import Forecaster
+from adem.stepping.simulator import Simulator
 
 MOST_MONTHS = 1200
 
 
-class Stepper:
-    """Steps anomalies forward from an experiment's converged annual cycle."""
-
-    def __init__(self, experiment: Experiment) -> None:
-        settings = experiment.settings
-        if settings["forcing.sst_anomaly"] is not None:
-            raise InputError(
-                "forcing.sst_anomaly prescribes the sea, so there is nothing to forecast"
-            )
-        result = Simulator().run(experiment)
-        self.climate = result.climate
-        if not self.climate.cycle.converged:
-            warn("not converged: the anomalies are from an annual cycle that still drifts")
-        self.case = result.climate.case
-        if self.case.departure is None:
-            self.case = departing(self.case, settings, result.normal, result.normal)
-        self._physics = PHYSICS[settings["physics"]](self.case)
-        self._solvers = [MonthSolver(self._physics, month) for month in range(12)]
-
-    def steps(self, month: int, sea_anomaly: np.ndarray, count: int) -> list[Fields]:
-        """The `count` months after `month`, in which the sea had this anomaly.
-
-        The air's anomaly is not given. It is found by running that month over the warmer sea.
-        """
-        states = self.climate.cycle.states
-        settled = (
-            self._solvers[month]
-            .solve(self._physics.with_warmer_sea(states[month - 1], sea_anomaly))
-            .state
+def load_for_forecast(source: str | os.PathLike, given: Mapping[str, Any] | None) -> Experiment:
+    """Refuses the settings that can have no effect on a forecast."""
+    overrides = flatten(given or {})
+    rim = checked("rim", overrides.pop("rim", None))  # it acts even if nothing is forced
+    experiment = load(source, overrides)
+    settings = experiment.settings | ({"rim": rim} if rim else {})
+    if settings["forcing.sst_anomaly"] is not None:
+        raise InputError("forcing.sst_anomaly prescribes the sea, so there is nothing to forecast")
+    holds = any(value for key, value in settings.items() if key.startswith("hold."))
+    if overrides.get("baseline") and not holds:
+        raise InputError(
+            "baseline would be ignored: a forecast's anomalies are from its own annual cycle"
         )
-        state: State = self._physics.with_warmer_sea(states[month], sea_anomaly) | {
-            "air": settled["air"]
-        }
-        fields = []
-        for step in range(month + 1, month + 1 + count):
-            solved = self._solvers[step % 12].solve(state)
-            state = solved.state
-            fields.append(self._solvers[step % 12].fields(solved))
-        return fields
+    if not settings["spinup.accelerate"] and experiment.baseline is None:
+        raise InputError("spinup.accelerate would be ignored: the normal case's sea is observed")
+    return replace(experiment, settings=settings)
 
 
 def forecast(
     experiment: str | os.PathLike,
-    sst_anomaly: float | str | os.PathLike,
+    sst_anomaly: float | Files,
     start: int,
     months: int = 3,
     *,
@@ -77,34 +58,47 @@ def forecast(
 ) -> xr.Dataset:
     """The `months` after month `start` (1 to 12), whose sea-temperature anomaly is given in K.
 
-    The anomaly is a number, or a netCDF file of one map or twelve; `variable` and `units` describe
-    a file that is unclear. The result's anomalies are from the experiment's own annual cycle.
+    The anomaly is a number, or netCDF maps: one, twelve, or a series, of which the last such month
+    is taken. `variable` and `units` describe a file that is unclear. The result's anomalies are
+    from the experiment's own annual cycle.
     """
     if start not in range(1, 13) or months not in range(1, MOST_MONTHS + 1):
         raise InputError(f"start must be a month from 1 to 12, and months from 1 to {MOST_MONTHS}")
-    loaded, given = load(experiment, settings), checked("forcing.sst_anomaly", sst_anomaly)
-    grid, month = inputs.grid_of(loaded.settings), int(start) - 1
-    if isinstance(given, str):
-        anomaly = inputs.sea_anomaly(grid, Source("sst_anomaly", (given,), variable, units))[month]
-    elif isinstance(given, float) and not (variable or units):
-        anomaly = np.full(grid.size, given)
-    else:
-        raise InputError("sst_anomaly must be one file, or a number without a variable or units")
-    path = (
-        None if output is None else require_writable(output, [*loaded.protected, Path(str(given))])
+    loaded, given = (
+        load_for_forecast(experiment, settings),
+        checked("forcing.sst_anomaly", sst_anomaly),
     )
-
-    stepper = Stepper(loaded)
-    steps, when = stepper.steps(month, anomaly, int(months)), month + 1 + np.arange(int(months))
-    steady, cycle = steady_fields(stepper.case), stepper.climate.cycle.fields
-    fields = {name: np.stack([step[name] for step in steps]) for name in steps[0]} | steady
-    usual = {name: cycle[name][when % 12] for name in steps[0] if name in cycle} | steady
-    dataset = skeleton(grid, when).assign(gridded(stepper.case, fields, (stepper.case, usual)))
-    dataset = dataset.assign_attrs(
+    grid, month, simulator = inputs.grid_of(loaded.settings), int(start) - 1, Simulator()
+    if isinstance(given, float) and (variable or units):
+        raise InputError("sst_anomaly is a number, so a variable or units would be ignored")
+    named = () if isinstance(given, float) else files_given(given, "sst_anomaly")
+    path = (
+        None if output is None else require_netcdf(output, [*loaded.protected, *map(Path, named)])
+    )
+    with logged() as log:
+        if named:
+            source = Source("sst_anomaly", named, variable, units)
+            maps = user_normals.read_sea_anomaly(
+                source, simulator.relief(loaded.settings).land, month
+            )
+        anomaly = normals.on_grid(grid, "sst", maps)[0] if named else np.full(grid.size, given)
+        result = simulator.run(loaded)
+    forecaster, when = Forecaster(result), month + 1 + np.arange(int(months))
+    gathered = MonthlyMaps(grid, when)
+    steps = forecaster.months(month, anomaly, when.size)
+    while year := list(islice(steps, 12)):
+        gathered.add(forecaster.case, year, (forecaster.case, forecaster.cycle.fields))
+    said = [*log.doubts, *doubts(result)]
+    dataset = gathered.dataset().assign_attrs(
         common_attributes(loaded),
         baseline=loaded.name,
         forecast=f"from month {start} with the sea anomaly {given}",
+        converged=np.int32(forecaster.cycle.converged),
+        warnings="\n".join(said),
+        inputs_used="\n".join(log.used + result.log.used),
     )
     if path:
         files.write(dataset, path)
+    for doubt in said:
+        warn(doubt)
     return dataset

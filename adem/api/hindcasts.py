@@ -6,19 +6,26 @@ from typing import Any
 
 import numpy as np
 
-from adem.api.forecasts import Stepper
-from adem.basics.errors import InputError
+from adem.api.forecasts import load_for_forecast
+from adem.basics import lattice
+from adem.basics.errors import InputError, warn
 from adem.basics.grid import Grid
-from adem.boundary import geography, inputs
-from adem.experiment.experiment import load
-from adem.reading.gridded import Source, gaps_filled, read_series
+from adem.boundary import geography, normals
+from adem.boundary.user_normals import wide_sea
+from adem.experiment.paths import Files, files_given
+from adem.reading.gridded import gaps_filled, read_series
+from adem.reading.series import Source
+from adem.results.doubts import doubts
+from adem.stepping import inputs
+from adem.stepping.forecast import Forecaster
+from adem.stepping.simulator import Simulator
 
 FEWEST_MONTHS = 36
 SOUTHERN_LIMIT = 20.0  # °N
 
 
 def hindcast(
-    sst: str | os.PathLike,
+    sst: Files,
     experiment: str | os.PathLike = "present",
     *,
     settings: Mapping[str, Any] | None = None,
@@ -31,24 +38,29 @@ def hindcast(
     persistence and of climatology, over the ice-free sea north of 20 N. The damping is fitted
     to this same series, cell by cell; the model has seen none of it.
     """
-    loaded = load(experiment, settings)
+    loaded = load_for_forecast(experiment, settings)
     grid = inputs.grid_of(loaded.settings)
-    dates, anomalies = _anomalies(grid, Source("sst", (os.fspath(sst),), variable, units))
+    source = Source("sst", files_given(sst, "the sea temperature"), variable, units)
+    dates, anomalies = _anomalies(grid, source)
     first = np.flatnonzero(np.diff(dates) == 1)
     if first.size < FEWEST_MONTHS - 1:
         raise InputError(
-            f"{os.fspath(sst)}: a hindcast needs {FEWEST_MONTHS} months that follow one another"
+            f"{source.label}: a hindcast needs {FEWEST_MONTHS} months that follow one another"
         )
 
-    stepper = Stepper(loaded)
-    normal, case = stepper.climate.cycle.fields["ts_sea"], stepper.case
+    result = Simulator().run(loaded)
+    for doubt in doubts(result):
+        warn(doubt)
+    forecaster = Forecaster(result)
+    normal, case = forecaster.cycle.fields["ts_sea"], forecaster.case
     scored = (
         (case.geography.land == 0)
         & (grid.lat > SOUTHERN_LIMIT)
         & (case.normals["sea_ice"].max(axis=0) < 0.01)
     )
     computed = [
-        stepper.steps(dates[k] % 12, anomalies[k], 1)[0]["ts_sea"] - normal[dates[k + 1] % 12]
+        next(forecaster.months(dates[k] % 12, anomalies[k], 1))["ts_sea"]
+        - normal[dates[k + 1] % 12]
         for k in first
     ]
     before = anomalies[first][:, scored]
@@ -81,7 +93,8 @@ def hindcast(
 def _anomalies(grid: Grid, source: Source) -> tuple[np.ndarray, np.ndarray]:
     """Each month's number, in order, and its departure from the file's own climatology."""
     series = {}
-    needed = np.all(inputs.needed_for("sst"), axis=0, keepdims=True)
+    needed = wide_sea() & (lattice.LAT2 > SOUTHERN_LIMIT)
+    needed &= normals.built_in("sea_ice").max(axis=0) < 0.01
     sea = 1 - geography.built_in("land")
     for date, values in read_series(source):
         if date in series:

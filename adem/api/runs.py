@@ -10,14 +10,15 @@ import xarray as xr
 
 from adem.basics.errors import InputError, warn
 from adem.experiment.checks import flatten
-from adem.experiment.experiment import Experiment, changed_inputs, load
+from adem.experiment.experiment import BUILT_IN, Experiment, changed_inputs, load
 from adem.experiment.settings import SETTINGS
 from adem.experiment.stored import is_result
 from adem.results import files, restart
 from adem.results.dataset import to_dataset
-from adem.results.storage import require_writable
+from adem.results.storage import require_netcdf
 from adem.stepping.simulator import Progress, Simulator
 from adem.stepping.spinup import Checkpoint
+from adem.version import __version__
 
 
 def run(
@@ -37,7 +38,7 @@ def run(
     returns its last year, with the attribute `converged` set to 0.
     """
     loaded, start = prepare(experiment, settings, resume)
-    path = None if output is None else require_writable(output, loaded.protected)
+    path = None if output is None else require_netcdf(output, loaded.protected)
     return compute(loaded, start, path)
 
 
@@ -55,9 +56,11 @@ def prepare(
             f"a continued run keeps its boundary conditions, so {others[0]} cannot change"
         )
     earlier = files.read(experiment.source)
-    if different := changed_inputs(experiment, earlier.attrs):
-        raise InputError(f"{experiment.source} cannot be continued: {different[0]} has changed")
-    start, limit = restart.unpack(earlier), SETTINGS["spinup.max_years"]
+    different = changed_inputs(experiment, earlier.attrs)
+    if own := [name for name in different if not name.startswith(BUILT_IN)]:
+        raise InputError(f"{experiment.source} cannot be continued: {own[0]} has changed")
+    same_model = not different and earlier.attrs.get("adem_version") == __version__
+    start, limit = restart.unpack(earlier, same_model), SETTINGS["spinup.max_years"]
     if "spinup.max_years" not in overridden:
         more = {"spinup.max_years": min(start.years + limit.default, int(limit.limits[1]))}
         experiment = replace(experiment, settings=experiment.settings | more)

@@ -1,6 +1,9 @@
 """The two ways in which functions are handed to numba."""
 
+import hashlib
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -17,8 +20,23 @@ ALL = slice(None)
 _OPTIONS: dict[str, Any] = {"fastmath": True, "error_model": "numpy"}
 
 
+# The packages whose functions and constants can enter a kernel. None imports from any other.
+COMPILED_PACKAGES = ("basics", "schemes", "reading", "boundary", "climate", "ice")
+
+
+@cache
+def _source_digest() -> str:
+    root, digest = Path(__file__).parents[1], hashlib.sha256()
+    for package in COMPILED_PACKAGES:
+        for path in sorted((root / package).rglob("*.py")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
 def kernel(function: Function) -> Function:
     """Compile a loop on first use, and keep the machine code if any folder can be written."""
+    # numba files the code under this name, and by itself watches only the kernel's own source.
+    function.__qualname__ += f"_{_source_digest()}"
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:

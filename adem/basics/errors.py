@@ -1,6 +1,10 @@
 """What the model raises and warns."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 
 
 class InputError(ValueError):
@@ -11,5 +15,46 @@ class ModelWarning(UserWarning):
     """A result stands, but its user should know something about it."""
 
 
+@dataclass
+class Log:
+    """What was said while inputs were read, to be stored with every result that uses them."""
+
+    doubts: list[str] = field(default_factory=list)
+    used: list[str] = field(default_factory=list)
+
+    def repeat(self) -> None:
+        for doubt in self.doubts:
+            warn(doubt)
+        for account in self.used:
+            note_use(account)
+
+
+_LOG: ContextVar[Log | None] = ContextVar("log", default=None)
+
+
+@contextmanager
+def logged() -> Iterator[Log]:
+    """Keep warnings in a log. After a refusal they are given at once, since they may explain it."""
+    log = Log()
+    token = _LOG.set(log)
+    try:
+        try:
+            yield log
+        finally:
+            _LOG.reset(token)
+    except InputError:
+        log.repeat()
+        raise
+
+
 def warn(message: str) -> None:
-    warnings.warn(message, ModelWarning, stacklevel=2)
+    if (log := _LOG.get()) is None:
+        warnings.warn(message, ModelWarning, stacklevel=2)
+    elif message not in log.doubts:
+        log.doubts.append(message)
+
+
+def note_use(account: str) -> None:
+    """Say which variable, units and months of an input were used."""
+    if (log := _LOG.get()) is not None and account not in log.used:
+        log.used.append(account)

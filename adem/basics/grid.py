@@ -47,6 +47,9 @@ class Grid:
     y: np.ndarray
     inside: np.ndarray  # (y, x): which points of the box are cells
 
+    def __reduce__(self) -> tuple:
+        return named_grid, (self.name,)  # caches know a grid by its identity
+
     @cached_property
     def position(self) -> tuple[np.ndarray, ...]:
         """Row and column of each cell."""
@@ -59,6 +62,13 @@ class Grid:
     @cached_property
     def lon(self) -> np.ndarray:
         return unproject(*np.meshgrid(self.x, self.y))[1][self.inside]
+
+    @cached_property
+    def corners(self) -> tuple[np.ndarray, np.ndarray]:
+        """(y, x, corner): latitude and longitude, anticlockwise."""
+        x, y = (axis[..., None] for axis in np.meshgrid(self.x, self.y))
+        half = self.mesh / 2
+        return unproject(x + half * np.array([-1, 1, 1, -1]), y + half * np.array([-1, -1, 1, 1]))
 
     @property
     def size(self) -> int:

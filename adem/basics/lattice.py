@@ -1,6 +1,7 @@
 """The 1° lattice of the Northern Hemisphere, on which every gridded input is kept."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -18,11 +19,21 @@ def unit_vectors(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
     return np.stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], axis=-1)
 
 
+def place(point: int | np.integer) -> str:
+    """Of a flat index, in words."""
+    return f"{LAT2.flat[point]:g} N, {LON2.flat[point]:g} E"
+
+
 def nearest_known(known: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each point, the flat index of the nearest known point, and its distance in km."""
+    return _nearest(known.tobytes())
+
+
+@lru_cache(maxsize=12)  # most maps of a file have the same gaps
+def _nearest(mask: bytes) -> tuple[np.ndarray, np.ndarray]:
     from scipy.spatial import KDTree
 
-    points, known = unit_vectors(LAT2, LON2).reshape(-1, 3), known.ravel()
+    points, known = unit_vectors(LAT2, LON2).reshape(-1, 3), np.frombuffer(mask, bool)
     index, chord = np.arange(known.size), np.zeros(known.size)
     chord[~known], found = KDTree(points[known]).query(points[~known])
     index[~known] = np.flatnonzero(known)[found]
@@ -32,9 +43,8 @@ def nearest_known(known: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def fill_gaps(values: np.ndarray) -> np.ndarray:
     """Give each missing point of each map the nearest value."""
     maps = values.reshape(-1, *SHAPE)
-    return np.stack([m.ravel()[nearest_known(np.isfinite(m))[0]] for m in maps]).reshape(
-        values.shape
-    )
+    filled = [one.ravel()[nearest_known(np.isfinite(one))[0]] for one in maps]
+    return np.stack(filled).reshape(values.shape)
 
 
 def weighted_mean(total: np.ndarray, weight: np.ndarray) -> np.ndarray:

@@ -22,13 +22,19 @@ def annual_mean(monthly: np.ndarray) -> np.ndarray:
     return np.average(monthly, axis=0, weights=DAYS)
 
 
-def to_seasons(monthly: np.ndarray) -> np.ndarray:
-    """Means for DJF, MAM, JJA and SON."""
-    return np.stack([np.average(monthly[k], axis=0, weights=DAYS[k]) for k in SEASONS.values()])
+def season_name(middle: int) -> str:
+    """Of the three months about one: DJF for January."""
+    return "".join(NAMES[(middle + step) % 12][0] for step in (-1, 0, 1))
 
 
-def from_seasons(seasonal: np.ndarray) -> np.ndarray:
-    """Twelve months, by the harmonics that keep the means of DJF, MAM, JJA and SON."""
-    phase = 2 * np.pi * np.arange(12) / 12
+def to_seasons(monthly: np.ndarray, middle: int = JANUARY) -> np.ndarray:
+    """Means for DJF, MAM, JJA and SON; or for the quarters of which the first has this middle."""
+    quarters = (np.array(list(SEASONS.values())) + middle) % 12
+    return np.stack([np.average(monthly[k], axis=0, weights=DAYS[k]) for k in quarters])
+
+
+def from_seasons(seasonal: np.ndarray, middle: int = JANUARY) -> np.ndarray:
+    """Twelve months, by the harmonics that keep the means of the seasons of `to_seasons`."""
+    phase = 2 * np.pi * (np.arange(12) - middle) / 12
     waves = np.stack([np.ones(12), np.cos(phase), np.sin(phase), np.cos(2 * phase)], axis=1)
-    return np.tensordot(waves @ np.linalg.inv(to_seasons(waves)), seasonal, axes=1)
+    return np.tensordot(waves @ np.linalg.inv(to_seasons(waves, middle)), seasonal, axes=1)

@@ -1,6 +1,7 @@
 """Where the data that ships with the model lies."""
 
 import csv
+import threading
 from functools import cache
 from pathlib import Path
 
@@ -11,6 +12,9 @@ _PACKAGE = Path(__file__).parents[1]
 ROOT = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent
 GRIDS, FORCING, RUNS = ROOT / "grids", ROOT / "forcing", ROOT / "runs"
 TABLES = FORCING / "tables"
+
+# The netCDF library crashes if two threads enter it, even for different files.
+NETCDF_LOCK = threading.RLock()
 
 
 @cache
@@ -33,7 +37,7 @@ def built_in(path: Path, name: str) -> np.ndarray:
     """One variable of a netCDF file that ships with the model, read-only."""
     import netCDF4
 
-    with netCDF4.Dataset(path) as file:
+    with NETCDF_LOCK, netCDF4.Dataset(path) as file:
         file.set_auto_mask(False)
         values = file[name][:]
     values.flags.writeable = False

@@ -36,6 +36,11 @@ class Geography:
         """Of the whole land part."""
         return self.ground_height + self.glacier * (self.glacier_height - self.ground_height)
 
+    def as_written(self) -> dict[str, np.ndarray]:
+        """As means over the whole cell, by their names in a result."""
+        land = self.land
+        return {"sftlf": land, "sftgif": land * self.glacier, "orog": land * self.height}
+
 
 def built_in(name: str) -> np.ndarray:
     return resources.built_in(resources.GRIDS / "geography.nc", name)

@@ -1,100 +1,80 @@
-"""The relief of another age, from an ice-sheet reconstruction."""
-
-from dataclasses import replace
-from pathlib import Path
-from typing import NamedTuple
+"""The relief of another age: today's, with what a reconstruction changes."""
 
 import numpy as np
 
-from adem.basics import lattice, resources
-from adem.basics.errors import InputError
-from adem.basics.grid import domain_on_lattice
+from adem.basics import lattice
+from adem.basics.errors import warn
 from adem.boundary.geography import Relief, present_relief
-from adem.reading import axes, netcdf
-from adem.reading.gridded import Source, gaps_filled, read_map
-from adem.reading.quantities import QUANTITIES
+from adem.boundary.reconstructions import Reconstruction
 
-
-class Reconstruction(NamedTuple):
-    """On the lattice. Heights are of the surface, in metres above the sea of the time."""
-
-    ice: np.ndarray  # share of the cell
-    land: np.ndarray | None
-    height: np.ndarray | None
-    present_height: np.ndarray | None = None  # the reconstruction's own
-
-
-def built_in(name: str) -> Reconstruction:
-    path = resources.GRIDS / f"{name}.nc"
-    return Reconstruction(
-        *(resources.built_in(path, field) for field in ("sftgif", "sftlf", "orog"))
-    )
-
-
-def read(ice: Source, relief: Source, present: Source | None) -> Reconstruction:
-    """Some reconstructions mask the sea, so a gap there counts as sea."""
-    on_land = (present_relief().land > 0.5) & domain_on_lattice()
-
-    def whole(source: Source, at_sea: float = 0.0) -> np.ndarray | None:
-        if source.variable is None and source.quantity != "ice_sheet":
-            with netcdf.opened(Path(source.files[0])) as file:
-                found = [v.name for v in axes.usual_variables(file, QUANTITIES[source.quantity])]
-            if not found:
-                return None
-            source = replace(source, variable=found[0])
-        values = read_map(source)
-        return np.where(
-            np.isnan(values) & ~on_land, at_sea, gaps_filled(values[None], on_land, source)[0]
-        )
-
-    cover, height = whole(ice), whole(relief, -1.0)
-    assert cover is not None
-    if height is None:
-        return Reconstruction(cover, None, None)
-    if present:
-        today = whole(present, -1.0)
-        if today is None:
-            raise InputError(
-                f"{present.label} has no relief; name it with {present.option}variable"
-            )
-    else:
-        change = whole(Source("relief_change", ice.files, units=relief.units, option=relief.option))
-        today = None if change is None else height - change
-    land = (
-        None
-        if today is not None
-        else whole(Source("land", ice.files, units=ice.units, option=ice.option))
-    )
-    return Reconstruction(
-        cover, np.maximum(height > 0, cover) if land is None else land, height, today
-    )
+NOTICEABLE = 600.0  # m, over some 500 km: more than two data sets of today's ground differ by
 
 
 def relief(past: Reconstruction, cover: bool, height: bool, coastline: bool) -> Relief:
     """Today's relief, with the chosen parts of the reconstruction in its place."""
     now = present_relief()
-    if past.land is None or past.height is None:
-        if height or coastline:
-            raise InputError(
-                "forcing.ice_sheets has no relief: name it with forcing.relief_variable, or set "
-                "forcing.ice_height and forcing.ice_coastline to false"
-            )
-        return now._replace(glacier=past.ice) if cover else now
-    land, surface = past.land, np.maximum(past.height, 0)
-    if past.present_height is not None:
+    today = now.land * now.glacier, now.land, now.height
+    past = _known(past, today)
+    assert past.ice is not None and past.land is not None and past.height is not None
+    ice, land, surface = past.ice, past.land, past.height
+    if past.present:
         # Take changes alone, so that the reconstruction's own present day changes nothing.
-        surface = np.maximum(now.height + surface - np.maximum(past.present_height, 0), 0)
-        moved = (past.height > 0) != (past.present_height > 0)
-        land = np.where(lattice.neighbourhood(moved).any(axis=0), land, now.land)
+        then = _known(past.present, today)
+        assert then.ice is not None and then.land is not None and then.height is not None
+        rise = past.height - then.height
+        surface = np.maximum(now.height + rise, 0)
+        land = now.land + _changed(past.land, then.land) * (past.land - now.land)
+        if past.present.ice is not None:
+            thicker = past.ice * np.minimum(np.abs(rise) / 100, 1)
+            weight = np.maximum(_changed(past.ice, then.ice), thicker)
+            glacier = now.glacier + weight * (_of_land(past.ice, past.land) - now.glacier)
+            return _chosen(Relief(land, surface, glacier), cover, height, coastline)
     else:
         # Away from the ice, two data sets differ by more than the climate does: keep ours there.
-        unchanged = (now.land == 1) & (land == 1) & (past.ice == 0) & (now.glacier == 0)
+        unchanged = (now.land == 1) & (land == 1) & (ice == 0) & (now.glacier == 0)
         sea_level_fall = np.median((surface - now.height)[unchanged]) if unchanged.any() else 0
-        kept = now.land * (1 - past.ice) * (1 - now.glacier)
-        surface += kept * (np.maximum(now.height + sea_level_fall, 0) - surface)
-    glacier = np.minimum(past.ice / np.maximum(past.land, 1e-3), 1)
-    return Relief(
-        land if coastline else now.land,
-        surface if height else now.height,
-        glacier if cover else now.glacier,
+        kept = now.land * (1 - ice) * (1 - now.glacier)
+        ignored = kept * (np.maximum(now.height + sea_level_fall, 0) - surface)
+        surface = surface + ignored
+        if height:
+            _warn_of(ignored * land)
+    return _chosen(Relief(land, surface, _of_land(ice, past.land)), cover, height, coastline)
+
+
+def _known(parts: Reconstruction, today: tuple[np.ndarray, ...]) -> Reconstruction:
+    ice, land, height = (
+        usual if part is None else np.where(np.isnan(part), usual, part)
+        for part, usual in zip(parts[:3], today, strict=True)
     )
+    return Reconstruction(ice, land, height, parts.present)
+
+
+def _of_land(ice: np.ndarray, land: np.ndarray) -> np.ndarray:
+    return np.minimum(ice / np.maximum(land, 1e-3), 1)
+
+
+def _changed(share: np.ndarray, before: np.ndarray) -> np.ndarray:
+    """1 in and beside the cells where a share has changed by half or more, and 0 far from any."""
+    return np.minimum(2 * lattice.neighbourhood(np.abs(share - before)).max(axis=0), 1)
+
+
+def _chosen(past: Relief, cover: bool, height: bool, coastline: bool) -> Relief:
+    now = present_relief()
+    return Relief(
+        past.land if coastline else now.land,
+        past.height if height else now.height,
+        past.glacier if cover else now.glacier,
+    )
+
+
+def _warn_of(ignored: np.ndarray) -> None:
+    for _ in range(4):
+        ignored = lattice.neighbourhood(ignored).mean(axis=0)
+    worst = np.argmax(np.abs(ignored))
+    if abs(ignored.flat[worst]) > NOTICEABLE:
+        warn(
+            f"forcing.ice_sheets has ice-free ground {abs(ignored.flat[worst]):.0f} m "
+            f"{'lower' if ignored.flat[worst] > 0 else 'higher'} than today's near "
+            f"{lattice.place(worst)}, and that height is ignored. To apply it, give the same "
+            "file's present day as forcing.ice_sheets_present, or use forcing.geography"
+        )

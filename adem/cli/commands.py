@@ -1,19 +1,19 @@
 """What each command does. Each imports only what it needs, and returns the exit status."""
 
 import json
-import sys
 from argparse import Namespace
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 from adem.basics.errors import InputError
-from adem.cli.terminal import say, status
+from adem.cli.terminal import say, say_exactly, status
 from adem.experiment import text
 from adem.experiment.experiment import load, named_experiments
+from adem.experiment.paths import files_given
 from adem.experiment.settings import changed
 from adem.experiment.stored import is_result
-from adem.results.storage import companion, require_writable
+from adem.results.storage import companion, require_netcdf, require_writable
 
 NOT_CONVERGED = 3
 
@@ -58,9 +58,7 @@ def run(options: Namespace) -> int:
         and is_result(source)
         and f"{source.stem}-{'continued' if options.resume else 'repeated'}"
     )
-    path = require_writable(
-        options.output or f"{again or experiment.name}.nc", experiment.protected
-    )
+    path = require_netcdf(options.output or f"{again or experiment.name}.nc", experiment.protected)
     drawn = _figure_paths(
         options,
         path,
@@ -110,9 +108,7 @@ def list_experiments(_: Namespace) -> int:
 def show(options: Namespace) -> int:
     experiment = load(options.experiment)
     toml = text.to_toml(changed(experiment.settings), explained=True)
-    # TOML is UTF-8, whatever the terminal's encoding.
-    sys.stdout.buffer.write(f"# Edit this, and run it with: adem run FILE.toml\n\n{toml}".encode())
-    sys.stdout.flush()
+    say_exactly(f"# Edit this, and run it with: adem run FILE.toml\n\n{toml}")
     return 0
 
 
@@ -125,7 +121,12 @@ def validate(options: Namespace) -> int:
     charts = scores.snow_charts(options.snow, options.snow_variable, options.snow_units)
     numbers = scores.score(cells, charts)
     drawings = figures(cells, numbers, charts.get("snow"))
-    paths = _figure_paths(options, source, list(drawings), [source, Path(options.snow or source)])
+    paths = _figure_paths(
+        options,
+        source,
+        list(drawings),
+        [source, *map(Path, files_given(options.snow or source, "--snow"))],
+    )
     say(json.dumps(numbers) if options.json else report.full(numbers, cells))
     _draw(paths, drawings, dpi=200)
     if paths and not options.json:
@@ -149,6 +150,7 @@ def plot(options: Namespace) -> int:
 def sweep(options: Namespace) -> int:
     from adem.api.sweeps.plan import make_plan
     from adem.api.sweeps.sweep import carry_out
+    from adem.results.summary import inputs_used
 
     over: dict[str, list] = {}
     for key, values in map(text.split_assignment, options.over):
@@ -156,7 +158,7 @@ def sweep(options: Namespace) -> int:
             raise InputError(f"{key} is swept twice")
         over[key] = [text.parse_value(key, value) for value in values.split(",")]
     plan = make_plan(options.experiment, over, options.cases, _settings(options))
-    path = require_writable(options.output or f"{plan.base.name}-sweep.nc", plan.protected)
+    path = require_netcdf(options.output or f"{plan.base.name}-sweep.nc", plan.protected)
     drawn = _figure_paths(options, path, ["response"], plan.protected)
 
     def progress(done: int, count: int) -> None:
@@ -174,16 +176,17 @@ def sweep(options: Namespace) -> int:
         say(f"{'Change, K':>10}  {'Status':<15}Member")
         for number, change in enumerate(dataset["temperature_change"].values.ravel()):
             say(f"{change:+10.2f}  {states[number]:<15}{plan.label(number)}")
-        say(_wrote(path, *drawn.values()))
+        say("\n".join([*inputs_used(dataset.attrs), _wrote(path, *drawn.values())]))
     return 2 if "failed" in states else 0 if dataset.attrs["converged"] else NOT_CONVERGED
 
 
 def forecast(options: Namespace) -> int:
     from adem.api import forecasts
+    from adem.results.summary import inputs_used
 
     path = Path(options.output or f"{Path(options.experiment).stem}-forecast.nc")
     anomaly = text.parse_value("forcing.sst_anomaly", options.sst_anomaly)
-    forecasts.forecast(
+    result = forecasts.forecast(
         options.experiment,
         anomaly,
         options.start,
@@ -194,8 +197,8 @@ def forecast(options: Namespace) -> int:
         output=path,
     )
     if not options.quiet:
-        say(_wrote(path))
-    return 0
+        say("\n".join([*inputs_used(result.attrs), _wrote(path)]))
+    return 0 if result.attrs["converged"] else NOT_CONVERGED
 
 
 def hindcast(options: Namespace) -> int:

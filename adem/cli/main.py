@@ -165,12 +165,22 @@ def _interrupted(number: int, _frame: object) -> None:
     os._exit(128 + number)
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
+def _carry_out(arguments: Sequence[str] | None) -> int:
     parser = _parser()
-    options = parser.parse_args(arguments)
+    try:
+        options = parser.parse_args(arguments)
+    finally:
+        with terminal.printing():  # flushes the help, if that was asked for
+            pass
     if options.command is None:
-        parser.print_help()
+        terminal.say(parser.format_help().rstrip())
         return 0
+    from adem.cli.commands import COMMANDS
+
+    return COMMANDS[options.command](options)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
     handlers = {
         number: signal.signal(number, _interrupted) for number in (signal.SIGINT, signal.SIGTERM)
     }
@@ -178,18 +188,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.simplefilter("always", ModelWarning)
             warnings.showwarning = terminal.warning_printer()
-            from adem.cli.commands import COMMANDS
-
-            return COMMANDS[options.command](options)
-    except InputError as error:
+            return _carry_out(arguments)
+    except (InputError, OSError) as error:  # the second, as when numba's cache fills the disk
         terminal.complain(f"error: {error}")
         return 2
     except MemoryError:
         terminal.complain("error: there is not enough memory for this")
         return 2
-    except BrokenPipeError:  # as in `adem list | head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     finally:
         for number, handler in handlers.items():
             signal.signal(number, handler)

@@ -19,6 +19,7 @@ COLDEST, WARMEST = 150.0, 360.0  # K: limits on an iterate
 
 
 class Solved(NamedTuple):
+    month: int
     columns: Columns
     state: State
     closed: bool
@@ -76,7 +77,7 @@ class MonthSolver:
             target = FALL * worst if worst > NEARLY_CLOSED else 0.8 * CLOSURE
             relax(self._operator.stencil, slope, residual, target, air)
             _keep_within_limits(air)
-        return Solved(columns, columns.state(), closed)
+        return Solved(self._month, columns, columns.state(), closed)
 
     def fields(self, solved: Solved) -> Fields:
         fields, air, case = solved.columns.fields(), solved.state["air"], self._physics.case

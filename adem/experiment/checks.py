@@ -174,6 +174,7 @@ def check_together(settings: Settings) -> None:
         "forcing.ice_sheets is not set",
     )
     about_file = [
+        "ice_sheets_ka",
         "ice_sheets_present",
         "ice_sheets_variable",
         "ice_sheets_units",

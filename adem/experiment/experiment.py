@@ -23,6 +23,9 @@ from adem.experiment.settings import (
     reference_spinup,
 )
 from adem.experiment.stored import FORMAT_VERSION, is_result, result_attributes
+from adem.version import __version__
+
+BUILT_IN = "built-in "  # starts the name of such an input among the checksums
 
 
 @dataclass(frozen=True)
@@ -56,7 +59,7 @@ class Experiment:
             *resources.FORCING.glob("*.nc"),
             *resources.TABLES.glob("*.csv"),
         ]
-        named = {f"built-in {path.name}": path for path in sorted(shipped)}
+        named = {BUILT_IN + path.name: path for path in sorted(shipped)}
         return {
             name: checksum(path) for name, path in (named | {str(f): f for f in self.files}).items()
         }
@@ -168,9 +171,20 @@ def load(
         str(attributes.get("experiment", path.stem)), settings, reference, user_file
     )
     if attributes:
-        for name in changed_inputs(experiment, attributes):
-            warn(f"{name} has changed since {path} was made, so the result may differ")
+        _warn_of_changes(experiment, attributes)
     return experiment
+
+
+def _warn_of_changes(experiment: Experiment, attributes: Mapping[str, Any]) -> None:
+    different, made_by = changed_inputs(experiment, attributes), attributes.get("adem_version")
+    for name in different:
+        if not name.startswith(BUILT_IN):
+            warn(f"{name} has changed since {experiment.source} was made, so the result may differ")
+    if made_by != __version__ or any(name.startswith(BUILT_IN) for name in different):
+        warn(
+            f"the model or its built-in data have changed since adem {made_by} made "
+            f"{experiment.source}, so the numbers will differ"
+        )
 
 
 def _baseline_settings(given: Settings, own: Settings) -> Settings:

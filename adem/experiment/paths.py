@@ -7,7 +7,7 @@ import glob
 import hashlib
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from pathlib import Path
 
@@ -37,9 +37,24 @@ def matching(folder: Path, name: str) -> list[str]:
         if os.path.exists(path):
             return [path]
         pattern = re.sub(r"\[([*?])\]", r"\1", glob.escape(path))
-        if found := sorted(glob.glob(pattern)):
+        if found := sorted(glob.glob(pattern) or glob.glob(path)):  # the second knows [0-9]
             return found
     return [path]
+
+
+Files = str | os.PathLike | Sequence[str | os.PathLike]
+
+
+def files_given(files: Files, what: str) -> tuple[str, ...]:
+    """The files of an argument that is a name, a pattern, or a list of those."""
+    names = [files] if isinstance(files, str | os.PathLike) else files
+    if (
+        not isinstance(names, Sequence)
+        or not names
+        or not all(isinstance(name, str | os.PathLike) for name in names)
+    ):
+        raise InputError(f"{what} must be a file, a pattern or a list of files")
+    return tuple(found for name in names for found in matching(Path(), os.fspath(name)))
 
 
 @lru_cache(maxsize=256)

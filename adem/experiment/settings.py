@@ -94,10 +94,15 @@ SETTINGS: dict[str, Setting] = {
     "forcing.ice_sheets": Setting(
         "file", "present", "Ice sheets, relief and coastline", choices=BUILT_IN_ICE_SHEETS
     ),
+    "forcing.ice_sheets_ka": _number(
+        None, -1000, 5000, "The age to take from files of several; by default the orbit's"
+    ),
     "forcing.ice_sheets_present": Setting(
         "file", None, "The present day of the same reconstruction, to take changes from"
     ),
-    "forcing.ice_sheets_variable": Setting("text", None, "The variable that holds the ice cover"),
+    "forcing.ice_sheets_variable": Setting(
+        "text", None, "The variable that holds the ice's cover or thickness"
+    ),
     "forcing.ice_sheets_units": Setting("text", None, "Its units, in place of the file's"),
     "forcing.relief_variable": Setting(
         "text", None, "The variable in the same files that holds height or geopotential"
@@ -180,6 +185,11 @@ def reference_spinup(settings: Settings) -> Settings:
 def is_forcing(key: str) -> bool:
     """Whether a setting makes the climate differ from its baseline's, rather than the model."""
     return key.startswith(("forcing.", "hold."))
+
+
+def is_model(key: str) -> bool:
+    """Whether a setting changes the model itself, so that the normal case shares it."""
+    return key.startswith(("grid", "physics", "schemes.", "normals.", "parameters."))
 
 
 def files_of(key: str, value: Any) -> list[str]:

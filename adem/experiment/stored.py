@@ -6,7 +6,7 @@ from typing import Any
 
 from adem.basics.errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _NETCDF_MARKS = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 
 
@@ -30,7 +30,7 @@ def result_attributes(path: Path) -> dict[str, Any]:
 def check_format(attributes: Mapping[str, Any], name: str) -> None:
     if "format_version" not in attributes or "settings" not in attributes:
         raise InputError(f"{name} is not a result of adem")
-    if str(attributes["format_version"]) != str(FORMAT_VERSION):
+    if str(attributes["format_version"]) not in map(str, range(1, FORMAT_VERSION + 1)):
         raise InputError(
             f"{name} has format {attributes['format_version']}, which needs a later adem"
         )

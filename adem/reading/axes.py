@@ -15,7 +15,8 @@ _NAMES = {
     "longitude": r"(nav_|x|t|g)?lon(g|gitude)?s?(_?\d|_rho|_t)?",
 }
 _UNITS = {"latitude": r"deg(ree)?s?[ _]?n(orth)?", "longitude": r"deg(ree)?s?[ _]?e(ast)?"}
-_TIME_NAMES = r"(valid_|c)?time\w*|t|months?|mon|seasons?|date"
+_TIME_NAMES = r"(valid_|c)?time\w*|t|months?|mon|seasons?|quarters?|date|ages?|ka|kyr|years?"
+VERSIONS = "expver"  # ERA5 and its early release, which never overlap
 
 
 class Axes(NamedTuple):
@@ -55,7 +56,11 @@ def usual_variables(file: File, quantity: Quantity) -> list[Variable]:
     named = sorted(
         (v for v in maps if v.name.lower() in names), key=lambda v: names.index(v.name.lower())
     )
-    return named or [v for v in maps if attribute(v, "standard_name") in names]
+    return named or [
+        v
+        for v in maps
+        if attribute(v, "standard_name") in names and not v.name.endswith("_baseline")
+    ]
 
 
 def find_variable(
@@ -100,7 +105,7 @@ def find_axes(file: File, variable: Variable) -> Axes:
     times = [name for name in sizes if name not in dimensions and _is_time(file, name)]
     time = max(times, key=lambda name: sizes[name], default=None)
     for name in others:
-        if name != time:
+        if name not in (time, VERSIONS):
             raise InputError(
                 f"{variable.name} has {sizes[name]} values along {name}, which is not time"
             )
@@ -139,6 +144,7 @@ def _marks_time(variable: Variable) -> bool:
     return bool(
         re.fullmatch(_TIME_NAMES, variable.name.lower())
         or " since " in attribute(variable, "units").lower()
+        or re.search(r"\b(ka|kyr|bp)\b", attribute(variable, "units").lower())
         or attribute(variable, "axis").upper() == "T"
     )
 

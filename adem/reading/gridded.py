@@ -1,175 +1,159 @@
-"""Reads any gridded netCDF input onto the lattice, a few maps at a time."""
+"""Any gridded netCDF input on the lattice: a climatology, one month, a series, or one age."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from adem.basics import lattice, months
 from adem.basics.errors import InputError, warn
-from adem.reading import axes, netcdf
-from adem.reading.dates import dates_of
-from adem.reading.quantities import QUANTITIES, choose_units, converted
+from adem.reading import dates as calendar
+from adem.reading.ages import ages_of
+from adem.reading.dates import Dates
+from adem.reading.quantities import converted
+from adem.reading.series import Layout, Series, Source
+from adem.reading.stamps import stamps_of
 
-MOST_STEPS = 120_000  # ten thousand years of months
-MOST_VALUES = 20_000_000_000  # in a variable
-BLOCK = 500_000  # values read at once, unless one map is larger
-LARGEST_BLOCK = 13_000_000  # for a file chunked along time: a year of global maps at 0.25°
 WIDEST_GAP = 500.0  # km from a point that is needed to the nearest data
-
-Date = tuple[int, int] | None  # year, and month from 0
-
-
-@dataclass(frozen=True)
-class Source:
-    """Where a quantity is to be read from, and what its user has said of it."""
-
-    quantity: str
-    files: tuple[str, ...]
-    variable: str | None = None
-    units: str | None = None
-    option: str = "--"  # the start of the settings or flags that give those two
-
-    @property
-    def label(self) -> str:
-        return self.files[0] + (f" and {len(self.files) - 1} more" if len(self.files) > 1 else "")
+SAME_AGE = 0.005  # ka
 
 
-class _Reader:
-    """One file's maps on the lattice, in its own units, which are known once all are read."""
-
-    def __init__(self, source: Source, path: Path) -> None:
-        self._source, self._path, self.quantity = source, path, QUANTITIES[source.quantity]
-        self.unit = ""
-
-    def __iter__(self) -> Iterator[tuple[Date, np.ndarray]]:
-        source, lowest, highest = self._source, np.inf, -np.inf
-        with netcdf.opened(self._path) as file:
-            variable, only = axes.find_variable(
-                file, self.quantity, source.variable, f"{source.option}variable"
-            )
-            where = axes.find_axes(file, variable)
-            steps = len(file.dimensions[where.time]) if where.time else 1
-            if not 0 < steps <= MOST_STEPS or variable.size > MOST_VALUES:
-                raise InputError(
-                    f"{variable.name} has {steps:,} time steps and {variable.size:,} values; "
-                    f"it needs 1 to {MOST_STEPS:,} steps, and at most {MOST_VALUES:,} values"
-                )
-            dates = dates_of(file, axes.time_variable(file, where.time), steps)
-            remap = (lattice.regular_remap if where.lat.ndim == 1 else lattice.scattered_remap)(
-                where.lat, where.lon
-            )
-            for step, values in enumerate(_maps(variable, where, steps)):
-                lowest = np.fmin.reduce(values, None, initial=lowest)
-                highest = np.fmax.reduce(values, None, initial=highest)
-                yield (dates.year[step], dates.month[step]) if dates else None, remap(values)
-            if lowest > highest:
-                raise InputError(f"every value of {variable.name} is missing")
-            stated = source.units or netcdf.attribute(variable, "units")
-            self.unit = choose_units(
-                self.quantity, stated, lowest, highest, variable.name, f"{source.option}units"
-            )
-            if only:
-                warn(
-                    f"{self._path}: its only map, {variable.name}, "
-                    f"was read as {self.quantity.description}"
-                )
-            if dates and dates.doubt:
-                warn(f"{self._path} {dates.doubt}")
+def _dated(source: Source) -> tuple[Series, Dates | None]:
+    series = Series(source, lambda file, _, time, steps: stamps_of(file, time, steps))
+    try:
+        dates = calendar.dates_of(series.times)
+    except InputError as error:
+        raise InputError(f"{source.label}: {error}") from None
+    if dates and dates.doubt:
+        warn(f"{source.label} {dates.doubt}")
+    return series, dates
 
 
-def _maps(variable: netcdf.Variable, where: axes.Axes, steps: int) -> Iterator[np.ndarray]:
-    kept = [name for name in variable.dimensions if name in (where.time, *where.dimensions)]
-    order = [kept.index(name) for name in (where.time, *where.dimensions) if name]
-    chunks, block = variable.chunking(), max(BLOCK * steps // variable.size, 1)
-    if isinstance(chunks, list) and where.time:
-        # Each read unpacks whole chunks, so take as much of their time as memory allows.
-        span = chunks[variable.dimensions.index(where.time)]
-        block = max(block, min(span, LARGEST_BLOCK * steps // variable.size))
-    for first in range(0, steps, block):
-        picks = dict.fromkeys(where.dimensions, slice(None)) | {
-            where.time: slice(first, first + block)
-        }
-        values = netcdf.values(
-            variable, tuple(picks.get(name, 0) for name in variable.dimensions)
-        ).transpose(order)
-        yield from values if where.time else [values]
-
-
-def _by_month(source: Source) -> dict[int | None, np.ndarray]:
-    """The mean of the maps of each calendar month; None stands for maps without a date."""
-    totals: dict[int | None, np.ndarray] = {}
-    for name in source.files:
-        reader, sums = _Reader(source, Path(name)), dict[int | None, np.ndarray]()
-        for date, values in reader:
-            month = date and int(date[1])
-            sums[month] = sums.get(month, 0) + np.stack(
-                [np.nan_to_num(values), np.isfinite(values)]
-            )
-        for month, (total, count) in sums.items():
-            mean = converted(reader.quantity, reader.unit, total / np.maximum(count, 1))
-            if reader.unit == "mm/month" and len(sums) == 12 and month is not None:
-                mean *= months.DAYS.mean() / months.DAYS[month]
-            totals[month] = totals.get(month, 0) + np.stack([mean * count, count])
+def _means(
+    series: Series,
+    dates: Dates | None,
+    when: str,
+    wanted: np.ndarray | None = None,
+    upside_down: bool = False,
+) -> dict[int, np.ndarray]:
+    """The mean of the wanted maps of each calendar month. Those without a date go under 0."""
+    sums: dict[tuple[str, int], np.ndarray] = {}
+    for step, own, layout, stated in series.maps(wanted, upside_down):
+        key, values = (stated, dates.month[step] % 12 if dates else 0), layout.remap(own)
+        sums[key] = sums.get(key, 0) + np.stack([np.nan_to_num(values), np.isfinite(values)])
+    units, totals = series.units(), dict[int, np.ndarray]()
+    for (stated, month), (total, count) in sums.items():
+        mean = converted(series.quantity, units[stated], total / np.maximum(count, 1))
+        if units[stated] == "mm/month" and dates and not dates.are_seasons:
+            mean *= months.DAYS.mean() / months.DAYS[month]
+        totals[month] = totals.get(month, 0) + np.stack([mean * count, count])
+    series.note(units, when)
     return {month: lattice.weighted_mean(*pair) for month, pair in totals.items()}
 
 
-def read_climatology(source: Source, steady: bool = False) -> np.ndarray:
+def read_climatology(source: Source, steady: bool = False, upside_down: bool = False) -> np.ndarray:
     """(month, lat, lon), from months, seasons or many years. If `steady`, one map may serve all."""
-    maps = _by_month(source)
-    if steady and len(maps) == 1:
-        return np.stack([*maps.values()] * 12)
-    if set(maps) == set(range(12)):
-        return np.stack([maps[month] for month in range(12)])
-    for place in range(3):
-        stamps = [season[place] for season in months.SEASONS.values()]
-        if set(maps) == set(stamps):
-            if place != 1:
-                stamped = ", ".join(months.NAMES[month] for month in stamps)
-                warn(f"{source.label}: maps stamped {stamped} were read as DJF, MAM, JJA and SON")
-            monthly = months.from_seasons(np.stack([maps[month] for month in stamps]))
-            return np.clip(monthly, *QUANTITIES[source.quantity].limits)
-    found = ", ".join(months.NAMES[m] for m in range(12) if m in maps) or "one map without a date"
-    raise InputError(f"{source.label} needs all twelve months, or four seasons; it has {found}")
+    series, dates = _dated(source)
+    found = dates.calendar_months if dates else []
+    if steady and dates and np.ptp(dates.month) >= 12:
+        warn(f"{source.label} is a series, and its {dates} were averaged over the years")
+    if steady and len(found) <= 1:
+        (only,) = _means(series, dates, "the same in every month").values()
+        return np.stack([only] * 12)
+    if dates is None or not (len(found) == 12 or dates.are_seasons):
+        has = ", ".join(months.NAMES[month] for month in found) or "one map without a date"
+        raise InputError(f"{source.label} needs all twelve months, or four seasons; it has {has}")
+    means = _means(series, dates, str(dates), upside_down=upside_down)
+    maps = np.stack([means[month] for month in found])
+    if dates.are_seasons:
+        return np.clip(months.from_seasons(maps, found[0]), *series.quantity.limits)
+    return maps
 
 
-def read_map(source: Source) -> np.ndarray:
-    """(lat, lon), of a file that holds one time."""
-    reader, maps = _Reader(source, Path(source.files[0])), []
-    for _, values in reader:
-        maps.append(values)
-        if len(maps) > 1 or len(source.files) > 1:
-            raise InputError(f"{source.label} holds more than one time: select one")
-    return converted(reader.quantity, reader.unit, maps[0])
+def read_latest(source: Source, month: int) -> np.ndarray:
+    """(lat, lon): the last of a calendar month that the files hold, or their only map."""
+    series, dates = _dated(source)
+    name = months.NAMES[month]
+    if dates is None and series.size > 1:
+        raise InputError(f"{source.label} has no dates, so it is unclear which map is {name}'s")
+    if dates is None:
+        return _means(series, None, f"one map, as {name}")[0]
+    if dates.are_seasons:
+        return read_climatology(source, steady=True)[month]
+    held = np.unique(dates.month[dates.month % 12 == month])
+    if not held.size and np.ptp(dates.month) > 0:
+        raise InputError(f"{source.label} has no {name}: it holds {dates}")
+    latest = held[-1] if held.size else dates.month[0]
+    if held.size != 1:
+        warn(f"{source.label} holds {dates}; the start, {name}, took {calendar.label(latest)}")
+    return _means(series, dates, calendar.label(latest), dates.month == latest)[latest % 12]
 
 
 def read_series(source: Source) -> Iterator[tuple[int, np.ndarray]]:
     """Each map with its count of months since year 0. The files are read twice, to save memory."""
-    for name in source.files:
-        reader = _Reader(source, Path(name))
-        if any([date is None for date, _ in reader]):  # noqa: C419 (read all, to learn the units)
-            raise InputError(f"{name} has no dates")
-        for date, values in reader:
-            assert date is not None
-            yield int(12 * date[0] + date[1]), converted(reader.quantity, reader.unit, values)
+    series, dates = _dated(source)
+    if dates is None:
+        raise InputError(f"{source.label} has no dates")
+    for _ in series.maps():  # to learn the units
+        pass
+    units = series.units()
+    for step, own, layout, stated in series.maps():
+        yield int(dates.month[step]), converted(series.quantity, units[stated], layout.remap(own))
+
+
+class Native(NamedTuple):
+    """One map on its own grid, in the model's units."""
+
+    values: np.ndarray
+    layout: Layout
+
+    def on_lattice(self) -> np.ndarray:
+        return self.layout.remap(self.values)
+
+
+def read_ages(source: Source) -> np.ndarray:
+    """Of each map, ka; NaN where the files do not say."""
+    return np.concatenate(Series(source, ages_of).times)
+
+
+def read_age(source: Source, ka: float, option: str) -> Native:
+    """The only map, or the one of this age. `option` is how a user chooses the age."""
+    series = Series(source, ages_of)
+    ages = np.concatenate(series.times)
+    wanted = (np.abs(ages - ka) < SAME_AGE) | (ages.size == 1)
+    if ages.size > 1 and np.isnan(ages).any():
+        raise InputError(
+            f"{source.label} holds {ages.size} times, and their ages are unclear: "
+            "give its time the units 'ka BP' or 'years BP', or keep one time alone"
+        )
+    if wanted.sum() != 1:
+        nearest = np.unique(ages[np.argsort(np.abs(ages - ka))[:4]])
+        raise InputError(
+            f"{source.label} has {wanted.sum() or 'no'} maps of {ka:g} ka. Its nearest ages are "
+            f"{', '.join(f'{age:g}' for age in nearest)}: select one with {option}"
+        )
+    ((step, values, layout, stated),) = series.maps(wanted)
+    units = series.units()
+    series.note(units, "one map" if np.isnan(ages[step]) else f"{ages[step]:g} ka")
+    return Native(converted(series.quantity, units[stated], values), layout)
 
 
 def gaps_filled(maps: np.ndarray, needed: np.ndarray, source: Source) -> np.ndarray:
     """Fill gaps from the nearest data, unless that is far from a point that is `needed`."""
-    filled, known, widest, place = [], None, 0.0, ""
-    for values, need in zip(maps, np.broadcast_to(needed, maps.shape), strict=True):
-        if known is None or (known != np.isfinite(values)).any():
-            known = np.isfinite(values)
-            if not known.any():
-                raise InputError(
-                    f"{source.label} does not cover the domain: it has no data north of the equator"
-                )
-            nearest, distance = lattice.nearest_known(known)
-        worst = np.argmax(distance * need)
-        if (gap := (distance * need).flat[worst]) > widest:
-            widest, place = gap, f"{lattice.LAT2.flat[worst]:g} N, {lattice.LON2.flat[worst]:g} E"
-        filled.append(values.ravel()[nearest])
+    require_cover(maps, needed, source)
+    return lattice.fill_gaps(maps)
+
+
+def require_cover(maps: np.ndarray, needed: np.ndarray, source: Source) -> None:
+    widest, place = 0.0, ""
+    for known, need in zip(np.isfinite(maps), np.broadcast_to(needed, maps.shape), strict=True):
+        if not known.any():
+            raise InputError(
+                f"{source.label} does not cover the domain: it has no data north of the equator"
+            )
+        gaps = lattice.nearest_known(known)[1] * need
+        if gaps.max() > widest:
+            widest, place = gaps.max(), lattice.place(np.argmax(gaps))
     if widest > WIDEST_GAP:
         raise InputError(
             f"{source.label} does not cover the domain: "
@@ -180,4 +164,3 @@ def gaps_filled(maps: np.ndarray, needed: np.ndarray, source: Source) -> np.ndar
             f"{source.label} has gaps, as at {place}; "
             f"they were filled from up to {widest:.0f} km away"
         )
-    return np.stack(filled)

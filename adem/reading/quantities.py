@@ -54,6 +54,7 @@ class Quantity:
     units: Units
     limits: tuple[float, float]  # of any value, in the first of its units
     peak: float  # the largest value of a whole map is at least this
+    only_over: str = ""  # "land" or "sea"
 
 
 QUANTITIES = {
@@ -63,6 +64,7 @@ QUANTITIES = {
         TEMPERATURE,
         (180, 330),
         270,
+        "sea",
     ),
     "land_temperature": Quantity(
         "land temperature",
@@ -70,13 +72,15 @@ QUANTITIES = {
         TEMPERATURE,
         (180, 335),
         270,
+        "land",
     ),
     "sea_ice": Quantity(
         "sea-ice concentration",
-        "siconc sic icec ci aice sea_ice seaice ice sea_ice_area_fraction",
+        "siconc sic icec ci aice sea_ice seaice ice ice_conc seaice_conc sea_ice_area_fraction",
         SHARE,
         (0, 1),
         0.011,
+        "sea",
     ),
     "cloud": Quantity(
         "cloud cover",
@@ -91,6 +95,7 @@ QUANTITIES = {
         SHARE,
         (0, 1),
         0.011,
+        "land",
     ),
     "precipitation": Quantity(
         "precipitation",
@@ -107,7 +112,7 @@ QUANTITIES = {
         0,
     ),
     "wind_speed": Quantity(
-        "wind speed", "sfcwind wspd si10 spd wind wind_speed", SPEED, (0, 40), 1
+        "wind speed", "sfcwind wspd si10 spd wind wind_speed", SPEED, (0, 40), 1, "sea"
     ),
     "sst_anomaly": Quantity(
         "sea-temperature anomaly",
@@ -115,6 +120,7 @@ QUANTITIES = {
         WARMING,
         (-40, 40),
         -40,
+        "sea",
     ),
     "ice_sheet": Quantity(
         "ice-sheet cover",
@@ -123,7 +129,16 @@ QUANTITIES = {
         (0, 1),
         0.011,
     ),
-    "land": Quantity("land share", "sftlf land_area_fraction", SHARE, (0, 1), 0.011),
+    "ice_thickness": Quantity(
+        "ice thickness",
+        "stgit sftgit lithk thk ice_thickness land_ice_thickness",
+        HEIGHT,
+        (0, 8e3),
+        0,
+    ),
+    "land": Quantity(
+        "land share", "sftlf lsm landfrac land_area_fraction land_binary_mask", SHARE, (0, 1), 0.011
+    ),
     "relief": Quantity(
         "surface height",
         "topo orog surface_altitude z phis zs hgt height elevation usurf "
@@ -146,6 +161,14 @@ def _plain(units: str) -> str:
     )
     text = re.sub(r"[\s_*^()\[\]]|\.(?=[a-z])", "", text.replace(" per ", "/").replace("℃", "degc"))
     return re.sub(r"/([a-z]+)(\d?)", lambda match: f"{match[1]}-{match[2] or 1}", text)
+
+
+def unit_named(quantity: Quantity, stated: str) -> str | None:
+    """The quantity's unit that is spelt so, if it has one."""
+    return next(
+        (u for u, (*_, spellings) in quantity.units.items() if _plain(stated) in spellings.split()),
+        None,
+    )
 
 
 def choose_units(
@@ -178,10 +201,7 @@ def choose_units(
             f"{span} and has no units: it could be {' or '.join(possible)}. "
             f"State them with {option}"
         )
-    unit = next(
-        (u for u, (*_, spellings) in quantity.units.items() if _plain(stated) in spellings.split()),
-        None,
-    )
+    unit = unit_named(quantity, stated)
     if unit is None:
         raise InputError(
             f"{what} has units {stated!r}, "
@@ -192,6 +212,8 @@ def choose_units(
         hint = (
             f"If it is {' or '.join(possible)}, say so with {option}"
             if possible
+            else "Is it a whole temperature, not an anomaly?"
+            if quantity.units is WARMING and lowest > 200
             else "Is a missing value unmarked?"
         )
         raise InputError(

@@ -9,28 +9,40 @@ import xarray as xr
 from adem.basics import months
 from adem.basics.constants import EARTH_RADIUS
 from adem.basics.grid import DOWN_LONGITUDE, TRUE_LATITUDE, Grid, unproject
-from adem.boundary import inputs
 from adem.climate.case import Case, Fields
 from adem.experiment.experiment import Experiment
 from adem.results import restart
+from adem.results.doubts import doubts
 from adem.results.variables import AT_MONTH_END, MONTHLY, STEADY, WITH_BASELINE, Variable
+from adem.stepping import inputs
 from adem.stepping.simulator import Climate, Result
 from adem.version import __version__
 
 TIME = {"units": "days since 0001-01-01", "calendar": "noleap"}
-# What the formulas and the fixed clouds, winds and rain can be trusted for.
-VALID = {"forcing.solar_factor": (0.95, 1.05), "forcing.co2_ppm": (150, 1200)}
-VALID_ANOMALY = 12.0  # K, in the annual mean over the domain
+LATITUDE = {"units": "degrees_north", "standard_name": "latitude"}
+LONGITUDE = {"units": "degrees_east", "standard_name": "longitude"}
+FILLED = {"_FillValue": np.float32(1e20)}  # NCO cannot compare with a fill value of NaN
 
 
 def skeleton(grid: Grid, month_numbers: np.ndarray) -> xr.Dataset:
     """Coordinates and projection, for months counted from January of year 1."""
     years, month = np.divmod(month_numbers, 12)
     edges = 365 * years[:, None] + np.stack([months.EDGES[month], months.EDGES[month + 1]], axis=1)
-    lat, lon = unproject(*np.meshgrid(grid.x, grid.y))
+    encoding = TIME | {"dtype": "f8", "_FillValue": None}
 
     def dates(days: np.ndarray) -> np.ndarray:
         return cftime.num2date(days, TIME["units"], TIME["calendar"])
+
+    about = {"standard_name": "time", "axis": "T", "bounds": "time_bounds"}
+    dataset = map_skeleton(grid).assign_coords(
+        time=xr.Variable("time", dates(edges.mean(axis=1)), about, encoding)
+    )
+    dataset["time_bounds"] = xr.Variable(("time", "bounds"), dates(edges), None, encoding)
+    return dataset
+
+
+def map_skeleton(grid: Grid) -> xr.Dataset:
+    lat, lon = unproject(*np.meshgrid(grid.x, grid.y))
 
     def axis(name: str, values: np.ndarray) -> tuple:
         standard_name = f"projection_{name}_coordinate"
@@ -46,23 +58,23 @@ def skeleton(grid: Grid, month_numbers: np.ndarray) -> xr.Dataset:
         "earth_radius": EARTH_RADIUS,
     }
     area = _on_box(grid, "cell_area", STEADY["cell_area"], grid.area)
+    corners = ("y", "x", "corners")
     dataset = xr.Dataset(
-        {"time_bounds": (("time", "bounds"), dates(edges)), "crs": ((), np.int32(0), projection)},
         {
-            "time": (
-                "time",
-                dates(edges.mean(axis=1)),
-                {"standard_name": "time", "axis": "T", "bounds": "time_bounds"},
-            ),
+            "crs": ((), np.int32(0), projection),
+            "lat_bounds": (corners, grid.corners[0]),
+            "lon_bounds": (corners, grid.corners[1]),
+        },
+        {
             "y": axis("y", grid.y),
             "x": axis("x", grid.x),
-            "lat": (("y", "x"), lat, {"units": "degrees_north", "standard_name": "latitude"}),
-            "lon": (("y", "x"), lon, {"units": "degrees_east", "standard_name": "longitude"}),
+            "lat": (("y", "x"), lat, LATITUDE | {"bounds": "lat_bounds"}),
+            "lon": (("y", "x"), lon, LONGITUDE | {"bounds": "lon_bounds"}),
         },
     )
     for name, variable in dataset.variables.items():
         variable.encoding = {"_FillValue": None} | (
-            TIME | {"dtype": "f8"} if "time" in str(name) else {}
+            {"coordinates": None} if "bounds" in str(name) else {}
         )
     return dataset.assign(cell_area=area)
 
@@ -95,9 +107,7 @@ def _on_box(
     if values.ndim == 2 and name not in AT_MONTH_END:
         attributes["cell_methods"] = "time: mean"
     box = grid.to_box(values.astype(np.float32))
-    return xr.Variable(
-        ("time", "y", "x")[-box.ndim :], box, attributes, {"_FillValue": np.float32(1e20)}
-    )
+    return xr.Variable(("time", "y", "x")[-box.ndim :], box, attributes, FILLED)
 
 
 def gridded(
@@ -121,20 +131,43 @@ def gridded(
     return variables
 
 
-def steady_fields(case: Case) -> Fields:
-    land = case.geography.land
-    return {
-        "sftlf": land,
-        "sftgif": land * case.geography.glacier,
-        "orog": land * case.geography.height,
-    }
+class MonthlyMaps:
+    """Gathers a long series of months as they come, so that only the result takes memory."""
+
+    def __init__(self, grid: Grid, month_numbers: np.ndarray) -> None:
+        self._grid, self._months, self.count = grid, month_numbers, 0
+        self.variables: dict[str, xr.Variable] = {}
+
+    def add(self, case: Case, steps: list[Fields], baseline: tuple[Case, Fields]) -> None:
+        """The next few months. The baseline's fields are of its annual cycle."""
+        rows = slice(self.count, self.count + len(steps))
+        names, calendar = [name for name in steps[0] if name in MONTHLY], self._months[rows] % 12
+        fields = {name: np.stack([step[name] for step in steps]) for name in names}
+        usual = {name: baseline[1][name][calendar] for name in names}
+        usual |= baseline[0].geography.as_written()
+        maps = gridded(case, fields | case.geography.as_written(), (baseline[0], usual))
+        for name, new in maps.items():
+            if "time" not in new.dims:
+                self.variables[name] = new
+                continue
+            if name not in self.variables:
+                empty = np.empty((self._months.size, *new.shape[1:]), new.dtype)
+                self.variables[name] = xr.Variable(new.dims, empty, new.attrs, new.encoding)
+            self.variables[name].values[rows] = new.values
+        self.count = rows.stop
+
+    def dataset(self) -> xr.Dataset:
+        """Of the months so far."""
+        so_far = {"time": slice(self.count)}
+        variables = {k: v.isel(so_far, missing_dims="ignore") for k, v in self.variables.items()}
+        return skeleton(self._grid, self._months[: self.count]).assign(variables)
 
 
 def _fields(climate: Climate) -> Fields:
     fields = climate.cycle.fields
     return (
         fields
-        | steady_fields(climate.case)
+        | climate.case.geography.as_written()
         | {"smb": 365 * months.annual_mean(fields["mass_balance"])}
     )
 
@@ -153,42 +186,6 @@ def common_attributes(experiment: Experiment) -> dict[str, Any]:
     }
 
 
-def doubts(result: Result) -> list[str]:
-    """Why a result should not be taken at face value."""
-    settings, found = result.experiment.settings, []
-    for name, climate in {"normal case": result.normal, "baseline": result.baseline}.items():
-        if climate and climate is not result.climate and not climate.cycle.converged:
-            found.append(
-                f"not converged: the {name} still changes by {climate.cycle.change:.3g} K a year"
-            )
-    if not (cycle := result.climate.cycle).converged:
-        change = (
-            f"the last still changed by {cycle.change:.3g} K"
-            if np.isfinite(cycle.change)
-            else "two are needed"
-        )
-        if cycle.change < settings["spinup.tolerance"]:
-            change = "the last could not be confirmed as a settled, balanced cycle"
-        found.append(
-            f"not converged after {cycle.checkpoint.years} years: {change} "
-            f"(tolerance {settings['spinup.tolerance']:g} K)"
-        )
-    for key, (low, high) in VALID.items():
-        if not low <= settings[key] <= high:
-            found.append(
-                f"{key} = {settings[key]:g} is outside the model's range of validity, "
-                f"{low:g} to {high:g}"
-            )
-    warming = result.climate.case.grid.mean(
-        months.annual_mean(cycle.fields["ts"] - result.normal.cycle.fields["ts"])
-    )
-    if abs(warming) > VALID_ANOMALY:
-        found.append(
-            f"the climate is {warming:+.0f} K from today's, outside the model's range of validity"
-        )
-    return found
-
-
 def to_dataset(result: Result) -> xr.Dataset:
     case, cycle, baseline = result.climate.case, result.climate.cycle, result.baseline
     variables = gridded(
@@ -198,9 +195,8 @@ def to_dataset(result: Result) -> xr.Dataset:
     variables["albedo_iterations"] = xr.Variable(
         "time", counts, {"units": "1", "long_name": "Iterations of the albedo"}
     )
-    dataset = skeleton(case.grid, np.arange(12)).assign(
-        variables | {"restart": restart.pack(cycle.checkpoint)}
-    )
+    dataset = skeleton(case.grid, np.arange(12)).assign(variables)
+    dataset = dataset.assign(restart.pack(cycle.checkpoint, dataset["ts"]))
     converged = all(c.cycle.converged for c in (result.climate, result.normal, baseline) if c)
     orbit = inputs.orbit_of(result.experiment.settings)
     return dataset.assign_attrs(
@@ -211,6 +207,7 @@ def to_dataset(result: Result) -> xr.Dataset:
         years_run=np.int32(cycle.checkpoint.years),
         last_change=cycle.change,
         warnings="\n".join(doubts(result)),
+        inputs_used="\n".join(result.log.used),
         greenhouse_forcing=inputs.gas_forcing(result.experiment.settings),
         **{f"orbit_{name}": value for name, value in orbit._asdict().items()},
     )

@@ -9,15 +9,33 @@ import xarray as xr
 from adem.basics import months
 from adem.basics.errors import InputError
 from adem.basics.grid import GRID_NAMES, named_grid
+from adem.basics.resources import NETCDF_LOCK
 from adem.experiment.checks import nearest
 from adem.experiment.stored import check_format
 from adem.reading.netcdf import opened
 from adem.results.storage import replacing
 
+WRITTEN_AT_ONCE = 30e6  # bytes: xarray copies all that it is given, to put in the fill values
+
 
 def write(dataset: xr.Dataset, path: Path) -> None:
-    with replacing(path) as scratch:
-        dataset.to_netcdf(scratch, engine="netcdf4")
+    fields = [
+        name
+        for name, field in dataset.data_vars.items()
+        if "_FillValue" in field.encoding and field.ndim > 2 and "bounds" not in str(name)
+    ]
+    batch = np.cumsum([dataset[name].nbytes for name in fields]) // WRITTEN_AT_ONCE
+    later = [
+        [n for n, b in zip(fields, batch, strict=True) if b == k] for k in sorted(set(batch) - {0})
+    ]
+    # NCO's record dimension. It must come first, or ncra writes nonsense.
+    leading = max((dataset[name].dims for name in fields), key=len, default=())[:1]
+    records = [name for name in leading if name not in ("y", "lat")]
+    with replacing(path) as scratch, NETCDF_LOCK:
+        first = dataset.drop_vars([name for names in later for name in names])
+        first.to_netcdf(scratch, engine="netcdf4", unlimited_dims=records)
+        for names in later:
+            dataset[names].to_netcdf(scratch, mode="a", engine="netcdf4")
 
 
 def read(result: xr.Dataset | str | os.PathLike) -> xr.Dataset:
@@ -44,7 +62,7 @@ class Cells:
     def __getitem__(self, name: str) -> np.ndarray:
         """Percentages become fractions."""
         variables = self.result.variables
-        maps = [str(key) for key in self.result.data_vars if "x" in variables[key].dims]
+        maps = [str(key) for key in self.result.data_vars if variables[key].dims[-1:] == ("x",)]
         if name not in maps:
             raise InputError(
                 f"the result has no map of {name!r}; "

@@ -1,51 +1,43 @@
-"""A checkpoint as one variable of a result, so that any copy of the result can be continued."""
-
-import json
+"""A checkpoint inside a result, so that any copy of the result can be continued."""
 
 import numpy as np
 import xarray as xr
 
 from adem.basics.errors import InputError
+from adem.results import packing
 from adem.stepping.spinup import Checkpoint
 
-
-def pack(checkpoint: Checkpoint) -> xr.Variable:
-    arrays = {f"state/{name}": values for name, values in checkpoint.state.items()}
-    arrays |= {f"history/{name}": values for name, values in checkpoint.history.items()}
-    arrays["temperatures"] = np.asarray(checkpoint.temperatures)
-    layout = {
-        "years": checkpoint.years,
-        "leapt": checkpoint.leapt,
-        "shapes": {k: v.shape for k, v in arrays.items()},
-    }
-    attributes = {
-        "units": "1",
-        "long_name": "The model's state, for continuing the run",
-        "layout": json.dumps(layout),
-    }
-    values = np.concatenate([array.ravel() for array in arrays.values()])
-    return xr.Variable("restart_value", values, attributes, {"_FillValue": None})
+MEANING = "the model's state, for continuing the run"
 
 
-def unpack(result: xr.Dataset) -> Checkpoint:
+def grouped(group: str, arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    return {f"{group}/{name}": values for name, values in arrays.items()}
+
+
+def group_of(group: str, arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    return {k.partition("/")[2]: v for k, v in arrays.items() if k.startswith(f"{group}/")}
+
+
+def stored(result: xr.Dataset) -> tuple[dict[str, np.ndarray], dict]:
     try:
-        layout = json.loads(result["restart"].attrs["layout"])
-        ends = np.cumsum([np.prod(shape) for shape in layout["shapes"].values()])
-        parts = np.split(np.asarray(result["restart"].values, dtype=float), ends[:-1])
-        arrays = {
-            k: part.reshape(shape)
-            for (k, shape), part in zip(layout["shapes"].items(), parts, strict=True)
-        }
-        state, history = (
-            {
-                name.removeprefix(group): values
-                for name, values in arrays.items()
-                if name.startswith(group)
-            }
-            for group in ("state/", "history/")
-        )
-        return Checkpoint(state, layout["years"], arrays["temperatures"], history, layout["leapt"])
+        return packing.unpack(result, "restart")
     except (KeyError, ValueError):
         raise InputError(
-            "the result cannot be continued: its variable `restart` is missing or damaged"
+            "the result cannot be continued: its `restart` variables are missing or damaged"
         ) from None
+
+
+def pack(checkpoint: Checkpoint, like: xr.DataArray) -> dict[str, xr.Variable]:
+    arrays = grouped("state", checkpoint.state) | grouped("history", checkpoint.history)
+    arrays["temperatures"] = np.asarray(checkpoint.temperatures)
+    facts = {"years": checkpoint.years, "leapt": checkpoint.leapt}
+    return packing.pack("restart", MEANING, arrays, facts, like)
+
+
+def unpack(result: xr.Dataset, same_model: bool) -> Checkpoint:
+    """The earlier years of another model would mislead this one, so it takes the state alone."""
+    arrays, facts = stored(result)
+    state, history = group_of("state", arrays), group_of("history", arrays)
+    if not same_model:
+        return Checkpoint(state, facts["years"])
+    return Checkpoint(state, facts["years"], arrays["temperatures"], history, facts["leapt"])

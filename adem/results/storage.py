@@ -1,7 +1,12 @@
 """Files are written whole or not at all, and never over an input."""
 
+import errno
 import os
+import platform
+import re
+import time
 import uuid
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,10 +15,54 @@ from adem.basics import resources
 from adem.basics.errors import InputError
 
 UNFINISHED: set[Path] = set()  # for an interrupt to remove
+FIGURE_FORMATS = ("png", "pdf", "svg", "eps")
+NOT_NETCDF = (
+    *FIGURE_FORMATS,
+    "jpg",
+    "jpeg",
+    "gif",
+    "csv",
+    "tsv",
+    "txt",
+    "toml",
+    "json",
+    "xlsx",
+    "py",
+)
+_MACHINE = f"{zlib.crc32(platform.node().encode()):08x}"
+ABANDONED_AFTER = 3600.0  # s without a write, for a scratch file of another machine
 
 
 def _scratch_beside(path: Path) -> Path:
-    return path.with_name(f".adem-{uuid.uuid4().hex[:12]}.tmp")
+    return path.with_name(f".adem-{_MACHINE}-{os.getpid()}-{uuid.uuid4().hex[:8]}.tmp")
+
+
+def _is_abandoned(scratch: Path) -> bool:
+    if os.name == "posix" and (own := re.match(rf"\.adem-{_MACHINE}-(\d+)-", scratch.name)):
+        try:
+            os.kill(int(own[1]), 0)  # sends nothing; it asks if the process is there
+        except ProcessLookupError:
+            return True
+        return False
+    return time.time() - scratch.stat().st_mtime > ABANDONED_AFTER
+
+
+def clear_leftovers(folder: Path) -> None:
+    """Remove the scratch files of runs that were killed."""
+    for scratch in folder.glob(".adem-*.tmp"):
+        with suppress(OSError):
+            if _is_abandoned(scratch):
+                scratch.unlink()
+
+
+def require_netcdf(destination: str | os.PathLike, inputs: Iterable[Path] = ()) -> Path:
+    path = Path(destination)
+    if path.suffix[1:].lower() in NOT_NETCDF:
+        raise InputError(
+            f"cannot write {path}: a result is a netCDF file, so name it {path.stem}.nc. "
+            "`adem plot` draws a figure from it, and `adem export` writes a table"
+        )
+    return require_writable(destination, inputs)
 
 
 def require_writable(destination: str | os.PathLike, inputs: Iterable[Path] = ()) -> Path:
@@ -32,6 +81,7 @@ def require_writable(destination: str | os.PathLike, inputs: Iterable[Path] = ()
                 raise InputError(f"cannot write {path}: it is read-only, or not an ordinary file")
         if not path.resolve().parent.is_dir():
             raise InputError(f"cannot write {path}: there is no folder {path.parent}")
+        clear_leftovers(path.resolve().parent)
         scratch = _scratch_beside(path.resolve())
         scratch.touch()
         scratch.unlink()
@@ -51,14 +101,25 @@ def replacing(path: Path) -> Iterator[Path]:
         with scratch.open("r+b") as file:
             os.fsync(file.fileno())
         scratch.replace(target)
-    except (OSError, RuntimeError, UnicodeError) as error:  # netCDF's full disk is the second
-        raise InputError(
-            f"cannot write {path}: {getattr(error, 'strerror', None) or error}"
-        ) from None
+    except (OSError, RuntimeError, UnicodeError) as error:
+        raise InputError(f"cannot write {path}: {_cause(error, scratch)}") from None
     finally:
         with suppress(OSError):
             scratch.unlink()
         UNFINISHED.discard(scratch)
+
+
+def _cause(error: Exception, scratch: Path) -> str:
+    """netCDF calls a full disk an "HDF error" or a denied permission, so ask the disk itself."""
+    try:
+        with scratch.open("ab") as file:
+            file.write(bytes(1_000_000))
+            os.fsync(file.fileno())
+    except OSError as refusal:
+        error = refusal
+    full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
+    cause = getattr(error, "strerror", None) or str(error)
+    return f"the disk is full ({cause})" if full else cause
 
 
 def companion(path: Path, what: str) -> Path:

@@ -34,4 +34,9 @@ def summary(cells: Cells) -> str:
         for label, (variable, weight) in rows.items():
             means = (cells.mean(variable, season, weight) for season in (None, "DJF", "JJA"))
             lines.append(f"  {label:<24}" + "".join(f"{mean:+9.2f}" for mean in means))
-    return "\n".join(lines)
+    return "\n".join(lines + inputs_used(attributes))
+
+
+def inputs_used(attributes: dict) -> list[str]:
+    used = attributes.get("inputs_used", "").splitlines()
+    return ["Your inputs", *(f"  {line}" for line in used)] if used else []

@@ -1,22 +1,37 @@
 """Runs an experiment: the normal case, then its baseline, then the experiment itself."""
 
 import json
-from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any, TypeVar
 
-from adem.boundary import inputs
-from adem.boundary.normals import Normals
+import numpy as np
+
+from adem.basics.errors import Log, logged
+from adem.boundary.geography import Relief
 from adem.climate.adem1982.model import Adem1982
-from adem.climate.case import Case, Departure, Hold, Physics
+from adem.climate.case import Case, Departure, Hold, Physics, State
 from adem.climate.extended.model import Extended
 from adem.experiment.experiment import Experiment
-from adem.experiment.settings import Settings, changed, defaults, is_forcing, reference_spinup
+from adem.experiment.settings import (
+    Settings,
+    changed,
+    defaults,
+    is_forcing,
+    is_model,
+    reference_spinup,
+)
+from adem.stepping import inputs
 from adem.stepping.spinup import Checkpoint, Cycle, spin_up
 
 Progress = Callable[[str, int, float], None]  # what is spinning up, its year, and its change in K
 PHYSICS: dict[str, Callable[[Case], Physics]] = {"adem1982": Adem1982, "extended": Extended}
+
+
+REMEMBERED = 4  # climates, and sets of inputs: enough for a normal case and its baselines
+
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -31,71 +46,83 @@ class Result:
     climate: Climate
     normal: Climate
     baseline: Climate | None
+    log: Log
 
 
-def _key(settings: Settings) -> str:
-    return json.dumps({k: v for k, v in settings.items() if k not in ("title", "baseline")})
+def _key(settings: Settings, *prefixes: str) -> str:
+    used = {k: v for k, v in settings.items() if k.startswith(prefixes or "")}
+    return json.dumps({k: v for k, v in used.items() if k not in ("title", "baseline")})
 
 
 def normal_settings(settings: Settings) -> Settings:
     """The same model with no forcing, spun up at least as well as by default."""
-    usual = defaults(settings["physics"])
-    model = {
-        k: v
-        for k, v in settings.items()
-        if k.startswith(("grid", "physics", "schemes.", "normals."))
-    }
-    return usual | model | reference_spinup(settings)
+    model = {k: v for k, v in settings.items() if is_model(k)}
+    return defaults(settings["physics"]) | model | reference_spinup(settings)
+
+
+def references_key(experiment: Experiment) -> tuple[str, str]:
+    """Equal for experiments that have their normal case and baseline in common."""
+    assert experiment.baseline is not None
+    return _key(normal_settings(experiment.settings)), _key(experiment.baseline.settings)
+
+
+class _Memory:
+    """The last few things made, each with what was said while it was made."""
+
+    def __init__(self) -> None:
+        self._kept: dict[str, tuple[Any, Log]] = {}
+
+    def recall(self, key: str, make: Callable[[], Value]) -> Value:
+        if key not in self._kept:
+            with logged() as log:
+                self._kept[key] = make(), log
+        value, log = self._kept[key] = self._kept.pop(key)
+        while len(self._kept) > REMEMBERED:
+            del self._kept[next(iter(self._kept))]
+        log.repeat()
+        return value
 
 
 class Simulator:
-    """Remembers normal cases and baselines, so that many experiments can share them."""
+    """Remembers inputs, normal cases and baselines, so that many experiments can share them."""
 
     def __init__(self) -> None:
-        self._normals: dict[str, Normals] = {}
-        self._climates: dict[str, Climate] = {}
+        self._normals, self._reliefs, self._climates = _Memory(), _Memory(), _Memory()
+
+    def relief(self, settings: Settings) -> Relief:
+        key = _key(settings, "forcing.ice_", "forcing.relief_", "forcing.orbit_ka")
+        return self._reliefs.recall(key, lambda: inputs.relief_of(settings))
 
     def case(self, settings: Settings) -> Case:
-        key = _key({k: v for k, v in settings.items() if k.startswith(("grid", "normals."))})
-        if key not in self._normals:
-            self._normals[key] = inputs.normals_of(settings)
-        return inputs.case_of(settings, self._normals[key])
+        key = _key(settings, "grid", "normals.")
+        normals = self._normals.recall(key, lambda: inputs.normals_of(settings))
+        return inputs.case_of(settings, normals, self.relief(settings))
 
     def normal(self, settings: Settings, progress: Progress | None = None) -> Climate:
         settings = normal_settings(settings)
-        if (key := _key(settings)) not in self._climates:
-            self._climates[key] = _spun_up(
-                "normal case", settings, self.case(settings), None, progress
-            )
-        return self._climates[key]
+        return self._climates.recall(
+            _key(settings),
+            lambda: _spun_up("normal case", settings, self.case(settings), None, progress),
+        )
 
     def references(
         self, experiment: Experiment, progress: Progress | None = None
     ) -> tuple[Climate, Climate]:
         """The normal case of an experiment that has a baseline, and that baseline."""
         assert experiment.baseline is not None
-        settings = experiment.baseline.settings
-        baseline = self.normal(settings, progress)
-        if any(map(is_forcing, changed(settings))):
-            if (key := _key(settings)) not in self._climates:
-                case = departing(self.case(settings), settings, baseline, baseline)
-                start = Checkpoint(baseline.cycle.checkpoint.state)
-                self._climates[key] = _spun_up(
-                    experiment.baseline.name, settings, case, start, progress
-                )
-            baseline = self._climates[key]
-        return self.normal(experiment.settings, progress), baseline
+        name, settings = experiment.baseline.name, experiment.baseline.settings
 
-    @staticmethod
-    def sharing_references(experiments: list[Experiment]) -> list[Experiment]:
-        """One of each group that has its normal case and baseline in common."""
-        groups = defaultdict(list)
-        for experiment in experiments:
-            assert experiment.baseline is not None
-            groups[
-                _key(normal_settings(experiment.settings)), _key(experiment.baseline.settings)
-            ].append(experiment)
-        return [group[0] for group in groups.values() if len(group) > 1]
+        def forced() -> Climate:
+            case, normal = self.case(settings), self.normal(settings, progress)
+            start = Checkpoint(normal.cycle.checkpoint.state)
+            case = departing(case, settings, normal, normal)
+            return _spun_up(name, settings, case, start, progress)
+
+        if any(map(is_forcing, changed(settings))):
+            baseline = self._climates.recall(_key(settings), forced)
+        else:
+            baseline = self.normal(settings, progress)
+        return self.normal(experiment.settings, progress), baseline
 
     def run(
         self,
@@ -103,33 +130,38 @@ class Simulator:
         progress: Progress | None = None,
         start: Checkpoint | None = None,
     ) -> Result:
-        settings = experiment.settings
-        case = self.case(settings)  # first, so that a bad file is refused before any computing
-        if experiment.baseline is None:
-            climate = _spun_up(experiment.name, settings, case, start, progress)
-            return Result(experiment, climate, climate, None)
-        normal, baseline = self.references(experiment, progress)
-        of_normal, of_baseline = normal.cycle.checkpoint.state, baseline.cycle.checkpoint.state
-        start = start or Checkpoint(
-            {name: of_baseline.get(name, of_normal[name]) for name in of_normal}
-        )
-        case = departing(case, settings, normal, baseline)
-        return Result(
-            experiment, _spun_up(experiment.name, settings, case, start, progress), normal, baseline
-        )
+        settings, name = experiment.settings, experiment.name
+        with logged() as log:
+            # Read first, so that a bad file is refused before any computing.
+            case = self.case(settings)
+            sea = inputs.prescribed_sea(settings, self.relief(settings))
+            if experiment.baseline is None:
+                climate = _spun_up(name, settings, case, start, progress)
+                return Result(experiment, climate, climate, None, log)
+            normal, baseline = self.references(experiment, progress)
+        case = departing(case, settings, normal, baseline, sea)
+        start = start or Checkpoint(first_state(normal, baseline))
+        climate = _spun_up(name, settings, case, start, progress)
+        return Result(experiment, climate, normal, baseline, log)
 
 
-def departing(case: Case, settings: Settings, normal: Climate, baseline: Climate) -> Case:
+def first_state(normal: Climate, baseline: Climate) -> State:
+    """The baseline's, with what the experiment's own schemes need besides."""
+    of_normal, of_baseline = normal.cycle.checkpoint.state, baseline.cycle.checkpoint.state
+    return {name: of_baseline.get(name, of_normal[name]) for name in of_normal}
+
+
+def departing(
+    case: Case,
+    settings: Settings,
+    normal: Climate,
+    baseline: Climate,
+    sea_anomaly: np.ndarray | None = None,
+) -> Case:
     """The case as an abnormal one."""
     hold = Hold(*(settings[f"hold.{name}"] for name in Hold._fields))
-    departure = Departure(
-        normal.cycle.fields,
-        baseline.cycle.fields,
-        settings["rim"],
-        hold,
-        inputs.prescribed_sea(settings),
-    )
-    return replace(case, departure=departure)
+    fields = normal.cycle.fields, baseline.cycle.fields
+    return replace(case, departure=Departure(*fields, settings["rim"], hold, sea_anomaly))
 
 
 def _spun_up(

@@ -1,14 +1,14 @@
 """Years from August to July, repeated until the annual cycle converges."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from adem.basics import months
 from adem.climate.case import Fields, Physics, State
-from adem.climate.month import MonthSolver, Solved
 from adem.stepping import anderson
+from adem.stepping.year import Stepper
 
 Progress = Callable[[int, float], None]  # the year just done, and its largest change in K
 ACCELERATED_YEARS = 40  # a climate still moving then is near a threshold, where leaps mislead
@@ -36,14 +36,6 @@ class Cycle:
     converged: bool
 
 
-def run_year(solvers: list[MonthSolver], state: State) -> list[Solved]:
-    solved = {}
-    for month in months.MODEL_YEAR:
-        solved[month] = solvers[month].solve(state)
-        state = solved[month].state
-    return [solved[month] for month in range(12)]
-
-
 def spin_up(
     physics: Physics,
     tolerance: float,
@@ -53,10 +45,12 @@ def spin_up(
     progress: Progress | None = None,
 ) -> Cycle:
     """Run at least one year. Convergence counts only between two years that follow unbroken."""
-    solvers = [MonthSolver(physics, month) for month in range(12)]
+    stepper = Stepper(physics)
     at = start or Checkpoint(physics.start())
+    if at.temperatures is None:  # it may come from another release, whose state had other parts
+        at = replace(at, state=physics.start() | at.state)
     while True:
-        year = run_year(solvers, at.state)
+        year = stepper.year(at.state)
         temperatures = np.stack([month.columns.temperatures() for month in year])
         change = (
             np.inf
@@ -74,8 +68,5 @@ def spin_up(
         if progress:
             progress(at.years, change)
         if converged or at.years >= max_years:
-            monthly = [solver.fields(month) for solver, month in zip(solvers, year, strict=True)]
-            fields = {
-                name: np.stack([month.pop(name) for month in monthly]) for name in [*monthly[0]]
-            }
+            fields = stepper.stacked_fields(year)
             return Cycle(fields, [month.state for month in year], at, change, converged)

@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
@@ -12,16 +12,17 @@ import xarray as xr
 
 from adem.api.sweeps.parts import Parts
 from adem.api.sweeps.plan import Cases, Plan, make_plan
-from adem.api.sweeps.workers import Cluster, Outcome, core_count, on_cores
+from adem.api.sweeps.workers import Cluster, Outcome, core_count, leave_if_unguarded, on_cores
 from adem.basics import months
 from adem.basics.errors import InputError, warn
 from adem.basics.grid import named_grid
 from adem.results import files
-from adem.results.dataset import common_attributes, skeleton
-from adem.results.storage import require_writable
-from adem.stepping.simulator import Simulator
+from adem.results.dataset import FILLED, common_attributes, skeleton
+from adem.results.storage import require_netcdf
+from adem.stepping.simulator import references_key
 
 Progress = Callable[[int, int], None]  # members done, and their number
+CHARACTERS = {"dtype": "S1"}  # ncwa crashes on netCDF-4's strings
 # One number for each member.
 SUMMARIES = {
     "temperature_change": (
@@ -52,10 +53,11 @@ def sweep(
     `output`, an interrupted sweep resumes. `workers` limits the cores, and `scheduler` is the
     address of a dask cluster to use instead.
     """
+    leave_if_unguarded()
     plan = make_plan(experiment, over, cases, settings)
     return carry_out(
         plan,
-        None if output is None else require_writable(output, plan.protected),
+        None if output is None else require_netcdf(output, plan.protected),
         workers,
         scheduler,
     )
@@ -98,18 +100,15 @@ def _outcomes(
 ) -> Iterator[tuple[int, Outcome]]:
     with ExitStack() as stack:
         cluster = stack.enter_context(closing(Cluster(scheduler))) if scheduler else None
-        simulator, to_run = Simulator(), {}
+        to_run = {}
         for number, member in enumerate(plan.members):
             if parts and (outcome := parts.load(member)):
                 yield number, outcome
             else:
                 to_run[number] = member
-        for member in simulator.sharing_references(list(to_run.values())):
-            with suppress(InputError):  # the members themselves will report it
-                simulator.references(member)
-        for number, outcome in (
-            cluster.run(to_run, simulator) if cluster else on_cores(to_run, simulator, workers)
-        ):
+        # Those with the same baseline follow one another, since only a few are remembered.
+        to_run = dict(sorted(to_run.items(), key=lambda item: references_key(item[1])))
+        for number, outcome in cluster.run(to_run) if cluster else on_cores(to_run, workers):
             if parts:
                 parts.save(to_run[number], outcome)
             yield number, outcome
@@ -121,6 +120,7 @@ class _Gathering:
     def __init__(self, plan: Plan) -> None:
         self._plan, count = plan, len(plan.members)
         self._fields: dict[str, tuple[np.ndarray, tuple, dict]] = {}
+        self._used: set[str] = set()
         self._summaries = np.full((len(SUMMARIES), count), np.nan)
         self.status, self.messages = ["failed"] * count, [""] * count
 
@@ -129,6 +129,7 @@ class _Gathering:
         if (member := outcome.dataset) is None:
             return
         self.status[number] = member.attrs["status"]
+        self._used.update(member.attrs["inputs_used"].splitlines())
         for name in map(str, member.data_vars):
             variable = member.variables[name]
             if name not in self._fields:
@@ -149,19 +150,20 @@ class _Gathering:
             raise InputError(f"every member failed. {plan.label(0)}: {self.messages[0]}")
         dims = [key.replace(".", "_") for key in plan.axes]
         shape = [len(values) for values in plan.axes.values()]
-        # Missing values stay NaN in the file: any other marker would need a copy of every field.
         variables: dict[str, Any] = {
             name: (
                 (*dims, *own_dims),
                 values.reshape(*shape, *values.shape[1:]),
                 attributes,
+                FILLED,
             )
             for name, (values, own_dims, attributes) in self._fields.items()
         }
         for (name, (units, meaning)), values in zip(
             SUMMARIES.items(), self._summaries, strict=True
         ):
-            variables[name] = dims, values.reshape(shape), {"units": units, "long_name": meaning}
+            about = {"units": units, "long_name": meaning}
+            variables[name] = dims, values.reshape(shape), about, {"_FillValue": 1e20}
         stored = [member.attributes() for member in plan.members]
         texts = {
             "status": (self.status, "converged, not converged or failed"),
@@ -180,9 +182,15 @@ class _Gathering:
                 dims,
                 np.array(words, dtype=object).reshape(shape),
                 {"long_name": meaning},
+                CHARACTERS,
             )
         axes = {
-            dim: (dim, _labels(values), {"long_name": key}, {"_FillValue": None})
+            dim: (
+                dim,
+                _labels(values),
+                {"long_name": key},
+                {"_FillValue": None} | (CHARACTERS if _labels(values).dtype == object else {}),
+            )
             for dim, (key, values) in zip(dims, plan.axes.items(), strict=True)
         }
         checksums = {
@@ -190,6 +198,7 @@ class _Gathering:
         }
         attributes = common_attributes(plan.base) | {
             "sweep": " ".join(dims),
+            "inputs_used": "\n".join(sorted(self._used)),
             "input_checksums": json.dumps(checksums, indent=0),
         }
         dataset = skeleton(grid, np.arange(12)).assign_coords(axes).assign(variables)

@@ -4,15 +4,19 @@ import multiprocessing
 import os
 import signal
 import sys
-import warnings
+import threading
+import traceback
+import uuid
+from asyncio import CancelledError
 from collections.abc import Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
+from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
 import xarray as xr
 
-from adem.basics.errors import InputError
+from adem.basics.errors import InputError, logged
 from adem.experiment.experiment import Experiment
 from adem.results.dataset import to_dataset
 from adem.stepping.simulator import Simulator
@@ -31,7 +35,12 @@ KEPT = (
     "sftgif",
     "orog",
 )
-_shared = Simulator()  # in a worker process, the parent's
+RETRIES = 3  # of a task on a cluster
+
+# In a worker, the simulator of the sweep that it last served, by that sweep's token. Each worker
+# computes the baseline for itself unless it inherits it, so there is no shared data to lose.
+_simulators: dict[str, Simulator] = {}
+_one_at_a_time = threading.Lock()  # threads would only take turns, and each compute the baseline
 
 
 class Outcome(NamedTuple):
@@ -39,53 +48,89 @@ class Outcome(NamedTuple):
     message: str  # why it failed, or what it warned of
 
 
-def run_member(experiment: Experiment, simulator: Simulator | None = None) -> Outcome:
+def run_member(experiment: Experiment, simulator: Simulator) -> Outcome:
     try:
-        with warnings.catch_warnings(record=True) as notes:
-            dataset = to_dataset((simulator or _shared).run(experiment))
+        with logged():  # after a refusal, what was said on the way goes no further
+            try:
+                dataset = to_dataset(simulator.run(experiment))
+            except InputError as error:
+                return Outcome(None, str(error))
     except Exception as error:  # whatever befalls one member, the rest are kept
-        return Outcome(None, str(error) if isinstance(error, InputError) else repr(error))
+        return Outcome(None, repr(error))
     kept = [name for name in dataset.data_vars if str(name).removesuffix("_anomaly") in KEPT]
-    messages = [*dataset.attrs["warnings"].splitlines(), *(str(note.message) for note in notes)]
-    return Outcome(dataset[kept], "; ".join(messages))
+    return Outcome(dataset[kept], "; ".join(dataset.attrs["warnings"].splitlines()))
+
+
+def _run_in_worker(experiment: Experiment, token: str) -> Outcome:
+    with _one_at_a_time:
+        if token not in _simulators:
+            _simulators.clear()
+            _simulators[token] = Simulator()
+        return run_member(experiment, _simulators[token])
 
 
 def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _adopt(simulator: Simulator) -> None:
-    global _shared
-    _shared = simulator
+def _follow_parent() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its workers
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
+    def end_with_it() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
 
-def on_cores(
-    members: Mapping[int, Experiment], simulator: Simulator, workers: int
-) -> Iterator[tuple[int, Outcome]]:
-    workers = min(workers, len(members))
+    threading.Thread(target=end_with_it, daemon=True).start()
+
+
+def leave_if_unguarded() -> None:
+    """A spawned worker imports the user's script, and must not start its sweep all over again."""
+    for frame, _ in traceback.walk_stack(None):
+        if frame.f_globals.get("__name__") == "__mp_main__" and frame.f_code.co_name == "<module>":
+            raise SystemExit(1)
+
+
+def on_cores(members: Mapping[int, Experiment], workers: int) -> Iterator[tuple[int, Outcome]]:
+    workers, token, simulator = min(workers, len(members)), uuid.uuid4().hex, Simulator()
     if workers <= 1:
         yield from ((number, run_member(member, simulator)) for number, member in members.items())
         return
-    # A forked worker starts at once, with the baselines and the compiled code in place.
+    # A forked worker starts at once, with the first baseline and the compiled code in place.
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    waiting, running = iter(members.items()), dict[Future, int]()
-    with ProcessPoolExecutor(workers, context, _adopt, (simulator,)) as pool:
-        try:
-            while True:
-                for number, member in islice(waiting, 2 * workers - len(running)):
-                    running[pool.submit(run_member, member)] = number
-                if not running:
-                    return
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    outcome = future.result()
-                    yield running.pop(future), outcome
-        except BrokenExecutor:
-            lost = Outcome(None, "a worker process was killed, perhaps for want of memory")
-            yield from ((number, lost) for number in [*running.values(), *dict(waiting)])
-        finally:
-            pool.shutdown(cancel_futures=True)
+    with logged(), suppress(InputError):  # the members themselves will report it
+        simulator.references(next(iter(members.values())))
+    _simulators[token] = simulator
+    pool = ProcessPoolExecutor(workers, context, _follow_parent)
+    try:
+        if pool.submit(int).exception():
+            raise InputError(
+                "the sweep's workers could not start. In a script, put the sweep under "
+                '`if __name__ == "__main__":`, or give it workers=1'
+            )
+        yield from _as_they_finish(pool, members, token, 2 * workers)
+    finally:
+        pool.shutdown(cancel_futures=True)
+        _simulators.pop(token, None)
+
+
+def _as_they_finish(
+    pool: ProcessPoolExecutor, members: Mapping[int, Experiment], token: str, ahead: int
+) -> Iterator[tuple[int, Outcome]]:
+    left, running = dict(members), dict[Future, int]()
+    waiting = iter(members.items())
+    try:
+        while left:
+            for number, member in islice(waiting, ahead - len(running)):
+                running[pool.submit(_run_in_worker, member, token)] = number
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                outcome, number = future.result(), running.pop(future)
+                del left[number]
+                yield number, outcome
+    except BrokenExecutor:
+        lost = Outcome(None, "a worker process was killed, perhaps for want of memory")
+        yield from ((number, lost) for number in left)
 
 
 class Cluster:
@@ -103,24 +148,21 @@ class Cluster:
         except (OSError, ValueError, TypeError) as error:
             raise InputError(f"cannot reach a dask scheduler at {address}: {error}") from None
 
-    def run(
-        self, members: Mapping[int, Experiment], simulator: Simulator
-    ) -> Iterator[tuple[int, Outcome]]:
+    def run(self, members: Mapping[int, Experiment]) -> Iterator[tuple[int, Outcome]]:
+        """The scheduler gives the members of a lost worker to the others."""
         from distributed import as_completed
 
-        (shared,) = self._client.scatter([simulator], hash=False)
+        token = uuid.uuid4().hex
         futures = {
-            self._client.submit(run_member, member, shared, pure=False): n
-            for n, member in members.items()
+            self._client.submit(_run_in_worker, member, token, pure=False, retries=RETRIES): number
+            for number, member in members.items()
         }
         for future in as_completed(futures, loop=self._client.loop):
-            failed = future.status != "finished"
-            yield (
-                futures.pop(future),
-                Outcome(None, f"its task was lost ({future.status})")
-                if failed
-                else future.result(),
-            )
+            try:
+                outcome = future.result()
+            except (Exception, CancelledError) as error:
+                outcome = Outcome(None, f"its task was lost ({error!r})")
+            yield futures.pop(future), outcome
 
     def close(self) -> None:
         self._client.close()

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from adem.basics.errors import InputError
-from adem.results.storage import replacing
+from adem.results.storage import FIGURE_FORMATS, replacing
 
 # Okabe and Ito's colours, which the colour-blind can tell apart.
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = (
@@ -21,7 +21,6 @@ BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = (
     "#56B4E9",
 )
 SERIES = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, "black", "grey")
-FORMATS = ("png", "pdf", "svg", "eps")
 UNITS = {
     "W m-2": "W m⁻²",
     "kg m-2": "kg m⁻²",
@@ -55,8 +54,10 @@ def levels_for(values: np.ndarray, centred: bool) -> np.ndarray:
 
 
 def require_format(path: Path) -> Path:
-    if path.suffix[1:].lower() not in FORMATS:
-        raise InputError(f"cannot write {path}: a figure's name ends in .{', .'.join(FORMATS)}")
+    if path.suffix[1:].lower() not in FIGURE_FORMATS:
+        raise InputError(
+            f"cannot write {path}: a figure's name ends in .{', .'.join(FIGURE_FORMATS)}"
+        )
     return path
 
 

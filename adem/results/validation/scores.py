@@ -9,8 +9,11 @@ import xarray as xr
 from adem.basics import lattice, months
 from adem.basics.errors import InputError, warn
 from adem.basics.orbit import insolation
-from adem.boundary import geography, inputs
-from adem.reading.gridded import Source, gaps_filled, read_climatology
+from adem.boundary import geography
+from adem.boundary.user_normals import read_compared
+from adem.experiment.paths import Files, files_given
+from adem.reading.gridded import gaps_filled
+from adem.reading.series import Source
 from adem.results import files
 from adem.results.validation import robock, surfaces
 from adem.results.validation.surfaces import Surface
@@ -21,7 +24,7 @@ Scores = dict[str, Any]
 
 def validate(
     result: xr.Dataset | str | os.PathLike,
-    snow: str | os.PathLike | None = None,
+    snow: Files | None = None,
     *,
     snow_variable: str | None = None,
     snow_units: str | None = None,
@@ -35,13 +38,13 @@ def validate(
 
 
 def snow_charts(
-    file: str | os.PathLike | None, variable: str | None, units: str | None
+    file: Files | None, variable: str | None, units: str | None
 ) -> dict[str, np.ndarray]:
     """The snow maps to score against, by the prefix of their scores."""
     charts = {"era": surfaces.era_interim_snow()}
     if file is not None:
-        source = Source("snow", (os.fspath(file),), variable, units, "--snow-")
-        charts["snow"] = gaps_filled(read_climatology(source), inputs.needed_for("snow"), source)
+        source = Source("snow", files_given(file, "the snow cover"), variable, units, "--snow-")
+        charts["snow"] = gaps_filled(read_compared(source), surfaces.inland(), source)
     elif variable or units:
         raise InputError("--snow-variable and --snow-units need a file, given with --snow")
     return charts

@@ -1,0 +1,59 @@
+"""Why a result should not be taken at face value."""
+
+import numpy as np
+
+from adem.basics import months
+from adem.experiment.settings import Settings
+from adem.stepping.simulator import Result
+
+# What the formulas and the fixed clouds, winds and rain can be trusted for.
+VALID = {
+    "forcing.solar_factor": (0.95, 1.05),
+    "forcing.co2_ppm": (150, 1200),
+    "forcing.ch4_ppb": (100, 5000),
+    "forcing.n2o_ppb": (100, 1000),
+    "forcing.obliquity": (20, 27),
+    "forcing.eccentricity": (0, 0.07),
+}
+VALID_ANOMALY = 12.0  # K, in the annual mean over the domain
+
+
+def beyond_validity(settings: Settings, whose: str = "") -> list[str]:
+    return [
+        f"{whose}{key} = {settings[key]:g} is outside the model's range of validity, "
+        f"{low:g} to {high:g}"
+        for key, (low, high) in VALID.items()
+        if settings[key] is not None and not low <= settings[key] <= high
+    ]
+
+
+def too_far(warming: float) -> list[str]:
+    words = f"the climate is {warming:+.0f} K from today's, outside the model's range of validity"
+    return [words] if abs(warming) > VALID_ANOMALY else []
+
+
+def doubts(result: Result) -> list[str]:
+    experiment, found = result.experiment, list(result.log.doubts)
+    settings = experiment.settings
+    for name, climate in {"normal case": result.normal, "baseline": result.baseline}.items():
+        if climate and climate is not result.climate and not climate.cycle.converged:
+            found.append(
+                f"not converged: the {name} still changes by {climate.cycle.change:.3g} K a year"
+            )
+    if not (cycle := result.climate.cycle).converged:
+        change = (
+            f"the last still changed by {cycle.change:.3g} K"
+            if np.isfinite(cycle.change)
+            else "two are needed"
+        )
+        if cycle.change < settings["spinup.tolerance"]:
+            change = "the last could not be confirmed as a settled, balanced cycle"
+        found.append(
+            f"not converged after {cycle.checkpoint.years} years: {change} "
+            f"(tolerance {settings['spinup.tolerance']:g} K)"
+        )
+    found += beyond_validity(settings)
+    if experiment.baseline:
+        found += beyond_validity(experiment.baseline.settings, "the baseline's ")
+    warming = months.annual_mean(cycle.fields["ts"] - result.normal.cycle.fields["ts"])
+    return found + too_far(float(result.climate.case.grid.mean(warming)))

@@ -1,0 +1,54 @@
+"""Arrays of any shape inside a result, as variables with the dimensions of its maps.
+
+A dimension of their own would multiply the rows of `to_dataframe`, and CDO could not remap the
+file. A netCDF group would be lost from a copy, and an attribute would flood `ncdump -h`.
+"""
+
+import json
+import zlib
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+
+def _names(name: str, count: int) -> list[str]:
+    return [name, *(f"{name}_{k}" for k in range(2, count + 1))]
+
+
+def pack(
+    name: str, meaning: str, arrays: Mapping[str, np.ndarray], facts: dict, like: xr.DataArray
+) -> dict[str, xr.Variable]:
+    """`name`, and as many more as are needed. `facts` are kept with them, as JSON."""
+    values = np.concatenate([np.ravel(array) for array in arrays.values()], dtype=float)
+    parts = np.pad(values, (0, -values.size % like.size)).reshape(-1, *like.shape)
+    layout = facts | {
+        "shapes": {key: np.shape(array) for key, array in arrays.items()},
+        "dimensions": like.dims,
+        "parts": len(parts),
+        "checksum": zlib.crc32(values.astype("<f8").tobytes()),
+    }
+    about = {"units": "1", "long_name": f"Not a map: {meaning}"}
+    variables = {
+        key: xr.Variable(like.dims, part, about, {"_FillValue": None})
+        for key, part in zip(_names(name, len(parts)), parts, strict=True)
+    }
+    variables[name].attrs["layout"] = json.dumps(layout)
+    return variables
+
+
+def unpack(result: xr.Dataset, name: str) -> tuple[dict[str, np.ndarray], dict[str, Any]]:
+    """The arrays and the facts. Raises KeyError or ValueError if they are missing or damaged."""
+    layout = json.loads(result[name].attrs["layout"])
+    # Format 1 has one variable, along a dimension of its own, and no checksum.
+    parts = [
+        result[key].transpose(*layout.get("dimensions", ())).values.ravel()
+        for key in _names(name, layout.get("parts", 1))
+    ]
+    ends = np.cumsum([np.prod(shape, dtype=int) for shape in layout["shapes"].values()])
+    values = np.concatenate(parts, dtype=float)[: ends[-1]]
+    if "checksum" in layout and zlib.crc32(values.astype("<f8").tobytes()) != layout["checksum"]:
+        raise ValueError("its values have changed")
+    pieces = zip(layout["shapes"].items(), np.split(values, ends[:-1]), strict=True)
+    return {key: piece.reshape(shape) for (key, shape), piece in pieces}, layout

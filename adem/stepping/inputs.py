@@ -1,0 +1,117 @@
+"""From settings to the case that a physics is given."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from adem.basics.errors import InputError
+from adem.basics.grid import Grid, named_grid
+from adem.basics.orbit import Orbit, orbit_at
+from adem.boundary import gases, geography, ice_sheets, normals, reconstructions, user_normals
+from adem.boundary.sunlight import sunlight
+from adem.climate.case import Case, Schemes
+from adem.experiment.settings import BUILT_IN_ICE_SHEETS, REPLACEABLE_NORMALS, Settings, files_of
+from adem.reading.gridded import SAME_AGE
+from adem.reading.series import Source
+from adem.schemes import catalogue
+
+
+def grid_of(settings: Settings) -> Grid:
+    return named_grid(settings["grid"])
+
+
+def source_of(
+    settings: Settings, key: str, quantity: str, described_by: str | None = None
+) -> Source:
+    option = f"{described_by or key}_"
+    files = tuple(files_of(key, settings[key]))
+    return Source(
+        quantity, files, settings[f"{option}variable"], settings[f"{option}units"], option
+    )
+
+
+def normals_of(settings: Settings) -> normals.Normals:
+    replaced: dict[str, np.ndarray] = {}
+    for name in sorted(REPLACEABLE_NORMALS, key=lambda name: name != "sea_ice"):
+        if settings[f"normals.{name}"]:
+            source = source_of(settings, f"normals.{name}", name)
+            ice = replaced.get("sea_ice", normals.built_in("sea_ice"))
+            replaced[name] = user_normals.read_normal(source, ice)
+    return normals.Normals(grid_of(settings), replaced)
+
+
+def prescribed_sea(settings: Settings, relief: geography.Relief) -> np.ndarray | None:
+    grid, value = grid_of(settings), settings["forcing.sst_anomaly"]
+    if value is None or isinstance(value, float):
+        return None if value is None else np.full((12, grid.size), value)
+    source = source_of(settings, "forcing.sst_anomaly", "sst_anomaly")
+    return normals.on_grid(grid, "sst", user_normals.read_sea_anomaly(source, relief.land))
+
+
+def ice_parts(settings: Settings) -> list[bool]:
+    return [settings[f"forcing.ice_{part}"] for part in ("cover", "height", "coastline")]
+
+
+def ice_request(settings: Settings, key: str = "forcing.ice_sheets") -> reconstructions.Request:
+    cover, height, coastline = ice_parts(settings)
+    ice = source_of(settings, key, "ice_sheet", "forcing.ice_sheets")
+    relief = source_of(settings, key, "relief", "forcing.relief")
+    # Height and coast are read with the ice where there is any, since it decides whose they are.
+    uses_relief = height or coastline
+    has_ice = ice.holding_it() or replace(ice, quantity="ice_thickness").holding_it()
+    return reconstructions.Request(
+        ice if cover or has_ice or not uses_relief else None,
+        relief if uses_relief else None,
+        tuple(files_of("forcing.ice_sheets_present", settings["forcing.ice_sheets_present"])),
+    )
+
+
+def relief_of(settings: Settings) -> geography.Relief:
+    name, chosen = settings["forcing.ice_sheets"], settings["forcing.ice_sheets_ka"]
+    if name == "present":
+        return geography.present_relief()
+    if name in BUILT_IN_ICE_SHEETS:
+        return ice_sheets.relief(reconstructions.built_in(name), *ice_parts(settings))
+    request = ice_request(settings)
+    if chosen is not None:
+        held = reconstructions.ages(request)
+        if held.size == 1 and not abs(held[0] - chosen) < SAME_AGE:
+            raise InputError("forcing.ice_sheets_ka would be ignored: the file has one other time")
+    past = reconstructions.read(request, settings["forcing.orbit_ka"] if chosen is None else chosen)
+    return ice_sheets.relief(past, *ice_parts(settings))
+
+
+def orbit_of(settings: Settings) -> Orbit:
+    given: dict[str, Any] = {name: settings[f"forcing.{name}"] for name in Orbit._fields}
+    of_age = orbit_at(settings["forcing.orbit_ka"], settings["forcing.orbit_solution"])
+    return of_age._replace(**{name: value for name, value in given.items() if value is not None})
+
+
+def gas_forcing(settings: Settings) -> float:
+    return gases.mean_forcing(
+        *(settings[f"forcing.{gas}"] for gas in ("co2_ppm", "ch4_ppb", "n2o_ppb"))
+    )
+
+
+def case_of(settings: Settings, monthly: normals.Normals, relief: geography.Relief) -> Case:
+    """The boundary conditions. The caller adds what an abnormal case departs from."""
+    grid = grid_of(settings)
+    return Case(
+        grid,
+        geography.on_grid(grid, relief),
+        monthly,
+        sunlight(
+            grid,
+            orbit_of(settings),
+            settings["schemes.water_albedo"],
+            settings["forcing.solar_factor"],
+            settings["forcing.seasons"],
+        ),
+        gas_forcing(settings) * gases.forcing_pattern(grid, monthly["air_temperature"]),
+        Schemes(
+            catalogue.COVER[settings["schemes.snow_cover"]],
+            catalogue.COVER[settings["schemes.ice_cover"]],
+            catalogue.SNOW_ALBEDO[settings["schemes.snow_albedo"]],
+        ),
+    )

@@ -1,0 +1,74 @@
+"""Results in pandas, CDO and NCO."""
+
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import adem
+
+SMALL = {"grid": "adem512"}
+
+
+def tool(*arguments):
+    if not shutil.which(arguments[0]):
+        pytest.skip(f"{arguments[0]} is not installed")
+    subprocess.run([*arguments, "out.nc"], check=True, capture_output=True)
+    return xr.load_dataset("out.nc", decode_times=False)
+
+
+@pytest.fixture(params=["run", "forecast"])
+def stored(request):
+    if request.param == "run":
+        return adem.run("2xco2", SMALL, output="in.nc")
+    return adem.forecast("present", 1.0, 3, 14, settings=SMALL, output="in.nc")
+
+
+def test_a_run_is_a_table(result):
+    run = result("lgm")
+    table = run.to_dataframe()
+    assert len(table) == 8 * run.ts.size and table.ts.mean() == pytest.approx(
+        run.ts.mean().item(), 1e-4
+    )
+
+
+@pytest.mark.parametrize("operator", ["remapbil", "remapcon"])
+def test_cdo_remaps(stored, operator):
+    remapped = tool("cdo", f"{operator},r180x90", "in.nc").ts.sel(lat=slice(30, 84))
+    mean = remapped.weighted(np.cos(np.radians(remapped.lat))).mean()
+    own = stored.ts.weighted(
+        stored.cell_area.where((stored.lat > 30) & (stored.lat < 84)).fillna(0)
+    ).mean()
+    assert mean == pytest.approx(own.item(), abs=0.4) and remapped.notnull().all()
+
+
+def test_nco_averages_over_time(stored):
+    np.testing.assert_allclose(tool("ncra", "in.nc").ts[0], stored.ts.mean("time"), atol=1e-3)
+
+
+def test_nco_averages_a_sweep():
+    runs = adem.sweep(
+        "present", {"forcing.co2_ppm": [280, 560]}, settings=SMALL, output="in.nc", workers=1
+    )
+    assert xr.load_dataset("in.nc").ts.dims == ("forcing_co2_ppm", "time", "y", "x")
+    np.testing.assert_allclose(
+        tool("ncwa", "-a", "x,y", "in.nc").ts, runs.ts.mean(["x", "y"]), atol=0.01
+    )
+    over_members = runs.ts.mean("forcing_co2_ppm")
+    np.testing.assert_allclose(
+        tool("ncwa", "-O", "-a", "forcing_co2_ppm", "in.nc").ts, over_members, atol=0.01
+    )
+    xr.testing.assert_identical(xr.load_dataset("in.nc"), runs)
+    np.testing.assert_allclose(tool("ncra", "-O", "in.nc").ts[0], over_members, atol=0.01)
+
+
+@pytest.mark.filterwarnings("ignore::adem.ModelWarning")
+def test_a_copy_resumes_unless_its_state_was_altered(result):
+    part = adem.run("2xco2", SMALL | {"spinup.max_years": 3}, output="part.nc")
+    xr.load_dataset("part.nc").transpose("x", ...).to_netcdf("copy.nc")
+    xr.testing.assert_equal(adem.run("copy.nc", resume=True), result("2xco2", **SMALL))
+    part.to_netcdf("rounded.nc", encoding={"restart": {"dtype": "f4"}})
+    with pytest.raises(adem.InputError, match="damaged"):
+        adem.run("rounded.nc", resume=True)

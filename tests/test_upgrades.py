@@ -1,0 +1,52 @@
+"""Machine code follows its source, and imports run one way."""
+
+import ast
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import adem
+from adem.basics.compiled import COMPILED_PACKAGES
+
+PACKAGE = Path(adem.__file__).parent
+STAGES = ["version", *COMPILED_PACKAGES, "experiment", "stepping", "results", "api", "cli"]
+PROBE = """
+import numpy as np
+from adem.climate.probe import doubled
+print(doubled(np.array([5.0]))[0], len(doubled.stats.cache_hits))
+"""
+
+
+def test_a_changed_inlined_function_is_compiled_anew():
+    shutil.copytree(PACKAGE, "adem", ignore=shutil.ignore_patterns("__pycache__"))
+    Path("adem/climate/probe.py").write_text(
+        "from adem.basics.compiled import kernel\nfrom adem.climate.ramps import clamp\n"
+        "@kernel\ndef doubled(x):\n    return 2 * clamp(x, 0.0, 9.0)\n"
+    )
+
+    def probe():
+        environment = os.environ | {"NUMBA_CACHE_DIR": "cache"}
+        return subprocess.check_output([sys.executable, "-c", PROBE], env=environment, text=True)
+
+    assert [probe(), probe()] == ["10.0 0\n", "10.0 1\n"]
+    ramps = Path("adem/climate/ramps.py")
+    ramps.write_text(ramps.read_text().replace("np.maximum(x, low)", "np.maximum(x + 1, low)"))
+    assert probe() == "12.0 0\n"
+
+
+def imported_stages(path):
+    nodes = [n for n in ast.walk(ast.parse(path.read_text())) if isinstance(n, ast.ImportFrom)]
+    return {node.module.split(".")[1] for node in nodes if node.module.startswith("adem.")}
+
+
+def test_imports_run_one_way_and_kernels_see_only_the_source_that_keys_them():
+    for path in PACKAGE.glob("*/**/*.py"):
+        stage, imported = path.relative_to(PACKAGE).parts[0], imported_stages(path)
+        assert imported <= set(STAGES[: STAGES.index(stage) + 1]), path
+        if stage in COMPILED_PACKAGES:
+            assert imported <= set(COMPILED_PACKAGES), path
+        else:
+            assert "@kernel" not in path.read_text() and "@inlined" not in path.read_text(), path
+        assert stage != "ice" or imported <= {"basics", "ice"}, path
