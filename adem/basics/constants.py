@@ -16,6 +16,6 @@ AIR_DENSITY = 1.22  # kg m-3, at sea level
 VAPORISATION_HEAT = 2.5e6  # J kg-1
 FUSION_HEAT = 3.34e5  # J kg-1
 ICE_DENSITY = 917.0  # kg m-3
-MIXED_LAYER_CAPACITY = 60 * 1026 * 3990.0  # J m-2 K-1: h ρ_s C_s of Eq. 2, for 60 m of sea water
+SEA_WATER_CAPACITY = 1026 * 3990.0  # J m-3 K-1 (ρ_s C_s of Eq. 2)
 
 EVAPORATION_PER_WATT = DAY / VAPORISATION_HEAT  # mm a day for each W m-2

@@ -1,6 +1,7 @@
 """The polar-stereographic octagons, and remapping to them."""
 
 import tomllib
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -141,19 +142,34 @@ class Grid:
         means = [np.einsum("sc,sc->c", one.take(points), weights) for one in maps]
         return np.stack(means).reshape(*values.shape[:-2], self.size)
 
-    def to_lattice(self, values: np.ndarray) -> np.ndarray:
-        """Fields interpolated bilinearly to the lattice, from their known cells alone."""
-        x, y = project(lattice.LAT2, lattice.LON2)
-        box = np.pad(self.to_box(values), [(0, 0)] * (values.ndim - 1) + [(1, 1)] * 2, "edge")
+    def interpolation(self, lat: np.ndarray, lon: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+        """From fields on the cells to these places: bilinear, from the known cells alone."""
+        number = np.nan_to_num(self.to_box(np.arange(self.size) * 1.0), nan=self.size)
+        number = np.pad(number.astype(int), 1, "edge")
+        x, y = project(lat, lon)
         column = np.clip((x - self.x[0]) / self.mesh + 1, 0, self.x.size + 0.999)
         row = np.clip((y - self.y[0]) / self.mesh + 1, 0, self.y.size + 0.999)
-        total, weight = np.zeros((2, *values.shape[:-1], *lattice.SHAPE))
-        for j, i in ((0, 0), (0, 1), (1, 0), (1, 1)):
-            corner = box[..., row.astype(int) + j, column.astype(int) + i]
-            share = np.abs(1 - j - row % 1) * np.abs(1 - i - column % 1) * np.isfinite(corner)
-            total += np.nan_to_num(corner) * share
-            weight += share
-        return lattice.weighted_mean(total, weight)
+        corners = [
+            (
+                number[row.astype(int) + j, column.astype(int) + i],
+                np.abs((1 - j - row % 1) * (1 - i - column % 1)),
+            )
+            for j, i in ((0, 0), (0, 1), (1, 0), (1, 1))
+        ]
+
+        def sample(values: np.ndarray) -> np.ndarray:
+            padded = np.concatenate([values, np.full((*values.shape[:-1], 1), np.nan)], axis=-1)
+            total, weight = (
+                sum(field.take(cell, axis=-1) * share for cell, share in corners)
+                for field in (np.nan_to_num(padded), np.isfinite(padded))
+            )
+            return lattice.weighted_mean(np.asarray(total), np.asarray(weight))
+
+        return sample
+
+    @cached_property
+    def to_lattice(self) -> Callable[[np.ndarray], np.ndarray]:
+        return self.interpolation(lattice.LAT2, lattice.LON2)
 
 
 def _sum_of_four(box: np.ndarray) -> np.ndarray:

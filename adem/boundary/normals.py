@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 
 from adem.basics import resources
+from adem.basics.constants import AIR_DENSITY, GRAVITY
 from adem.basics.grid import Grid
 from adem.boundary import geography
 
@@ -54,6 +55,9 @@ class Normals:
         self._replaced = {
             name: on_grid(grid, name, maps) for name, maps in (replaced or {}).items()
         }
+        if "pressure" in self._replaced:  # the whole column rises with it
+            change = self._replaced["pressure"] - _built_in_on_grid(grid, "pressure")
+            self._replaced["air_height"] = self["air_height"] + change / (AIR_DENSITY * GRAVITY)
 
     def __getitem__(self, name: str) -> np.ndarray:
         if name in self._replaced:

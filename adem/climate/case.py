@@ -53,6 +53,7 @@ class Case:
     sunlight: Sunlight
     greenhouse: np.ndarray  # (month, cell) W m-2, relative to the normals
     schemes: Schemes
+    parameters: dict[str, float]  # those that differ from the physics' own
     departure: Departure | None = None  # None in the normal case
 
 
@@ -92,5 +93,8 @@ class Physics(Protocol):
 
     def links(self, month: int) -> Links:
         """Transport, W m-2 K-1: of the temperature, or in an abnormal case of its anomaly."""
+
+    def normal_transport(self, month: int) -> tuple[np.ndarray, np.ndarray]:
+        """What wind and eddies remove at the normal temperature, W m-2, in an abnormal case."""
 
     def columns(self, month: int, before: State) -> Columns: ...

@@ -52,13 +52,14 @@ class MonthSolver:
         self._rim = RIMS[departure.rim if departure else "fixed"](case, month)
         self._links = self._rim.links(physics.links(month))
         self._operator = Operator(case.grid, self._links.advection + self._links.eddy)
-        self._normal_air = normal_transport = np.zeros(case.grid.size)
+        self._normal_air = np.zeros(case.grid.size)
+        self._removed = self._normal_air, self._normal_air
         if departure:
             normal, expected = departure.normal, departure.baseline["ta700"]
             self._normal_air = normal["ta700"][month]
-            normal_transport = -np.add(*(normal[name][month] for name in TRANSPORT))
+            self._removed = physics.normal_transport(month)
         cells = case.grid.neighbours, case.grid.interior
-        self._transport = self._operator.weights, *cells, self._normal_air, normal_transport
+        self._transport = self._operator.weights, *cells, self._normal_air, -np.add(*self._removed)
         self._expected_change = expected[month] - expected[month - 1]
 
     def solve(self, before: State) -> Solved:
@@ -81,8 +82,7 @@ class MonthSolver:
 
     def fields(self, solved: Solved) -> Fields:
         fields, air, case = solved.columns.fields(), solved.state["air"], self._physics.case
-        for name, weights in zip(TRANSPORT, self._links, strict=True):
-            normal = case.departure.normal[name][self._month] if case.departure else 0
+        for name, weights, normal in zip(TRANSPORT, self._links, self._removed, strict=True):
             fields[name] = normal - convergence(
                 weights, self._grid.neighbours, air - self._normal_air
             )

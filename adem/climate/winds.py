@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from adem.basics.constants import AIR_DENSITY, EARTH_ROTATION
+from adem.basics.constants import AIR_DENSITY, EARTH_ROTATION, GRAVITY
 from adem.basics.grid import Grid
 
 # Eq. 7 has constant coefficients, so one Coriolis parameter serves: that of 45 N.
@@ -11,3 +11,7 @@ CORIOLIS = 2 * EARTH_ROTATION * np.sin(np.radians(45))
 
 def surface_wind(grid: Grid, pressure: np.ndarray) -> np.ndarray:
     return grid.to_corners((pressure - 1e5) / (AIR_DENSITY * CORIOLIS))
+
+
+def wind_at_700(grid: Grid, height: np.ndarray) -> np.ndarray:
+    return grid.to_corners(GRAVITY * (height - 3000) / CORIOLIS)

@@ -12,6 +12,8 @@ import numpy as np
 
 from adem.basics.errors import InputError
 from adem.basics.orbit import orbit_at
+from adem.basics.parameters import SHARE
+from adem.experiment import parameters
 from adem.experiment.settings import (
     ORBIT_ELEMENTS,
     REPLACEABLE_NORMALS,
@@ -147,6 +149,13 @@ def check_together(settings: Settings) -> None:
 
     for key in different:
         needs([key], physics in SETTINGS[key].physics, f"physics {physics} does not use it")
+    for key, (parameter, _) in parameters.of_run(settings).items():
+        low, high = parameter.possible
+        if key in different and not low <= settings[key] <= high:
+            unit = "" if parameter.unit in ("1", SHARE) else f" ({parameter.unit})"
+            raise InputError(
+                f"{key} = {settings[key]:g} is unphysical: it must be from {low:g} to {high:g}{unit}"
+            )
     if physics == "adem1982":
         for key in ("schemes.snow_cover", "schemes.ice_cover"):
             if settings[key] == "budget":

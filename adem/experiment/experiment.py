@@ -11,7 +11,7 @@ from typing import Any
 
 from adem.basics import resources
 from adem.basics.errors import InputError, warn
-from adem.experiment import checks, text
+from adem.experiment import checks, parameters, text
 from adem.experiment.paths import checksum, locate, matching
 from adem.experiment.settings import (
     SETTINGS,
@@ -67,6 +67,7 @@ class Experiment:
     def attributes(self) -> dict[str, Any]:
         """What a result needs to be repeated."""
         stored = {"experiment": self.name, "settings": text.to_toml(self.settings)}
+        stored["parameters"] = text.to_toml(parameters.values(self.settings))
         if self.baseline:
             stored["baseline_settings"] = text.to_toml(self.baseline.settings)
         return stored | {

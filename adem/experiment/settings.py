@@ -5,7 +5,9 @@ from typing import Any
 
 from adem.basics.grid import GRID_NAMES
 from adem.basics.orbit import AGE_RANGES
+from adem.basics.parameters import declared
 from adem.boundary import gases
+from adem.experiment import parameters
 from adem.schemes import catalogue
 
 Settings = dict[str, Any]  # by dotted key
@@ -57,6 +59,17 @@ def _gridded(key: str, setting: Setting) -> dict[str, Setting]:
             "text", None, "Its units, in place of the file's", physics=setting.physics
         ),
     }
+
+
+def _parameters() -> dict[str, Setting]:
+    """Each physics may have its own default and limits for a name, so those are checked later."""
+    settings: dict[str, Setting] = {}
+    for owner, (record, _) in parameters.RECORDS.items():
+        for name, parameter in declared(record).items():
+            key, users = parameters.PREFIX + name, (owner,)
+            users += settings[key].physics if key in settings else ()
+            settings[key] = Setting("number", None, parameter.meaning, (-1e12, 1e12), physics=users)
+    return settings
 
 
 SETTINGS: dict[str, Setting] = {
@@ -145,6 +158,7 @@ SETTINGS: dict[str, Setting] = {
     "spinup.accelerate": Setting(
         "switch", True, "Extrapolate the sea's slow adjustment", physics=("extended",)
     ),
+    **_parameters(),
 }
 
 DEFAULTS_BY_PHYSICS = {

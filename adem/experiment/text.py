@@ -9,8 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from adem.basics.errors import InputError, warn
+from adem.basics.parameters import SHARE, Fitted
+from adem.experiment import parameters
 from adem.experiment.checks import setting_named
-from adem.experiment.settings import SETTINGS, Settings
+from adem.experiment.settings import SETTINGS, Setting, Settings, defaults
 
 LARGEST_FILE = 1_000_000  # bytes
 _MARKS = (
@@ -104,6 +106,8 @@ def split_assignment(text: str) -> tuple[str, str]:
 
 
 def _line(name: str, value: Any) -> str:
+    if isinstance(value, float):  # the commonest, and TOML's form is Python's
+        return f"{name} = {value!r}"
     import tomli_w
 
     return tomli_w.dumps({name: value}).strip()
@@ -111,8 +115,8 @@ def _line(name: str, value: Any) -> str:
 
 def to_toml(settings: Settings, explained: bool = False) -> str:
     """The settings that are set. If `explained`, the others too, as comments with meanings."""
-    lines, section = [], ""
-    for key, setting in SETTINGS.items():
+    lines, section, listed = [], "", _explained(settings) if explained else SETTINGS
+    for key, setting in listed.items():
         table, _, name = key.rpartition(".")
         value = settings.get(key)
         if value is None and (not explained or key.endswith(("_variable", "_units"))):
@@ -123,13 +127,22 @@ def to_toml(settings: Settings, explained: bool = False) -> str:
         if explained:
             choices = f" ({', '.join(setting.choices)})" if setting.choices else ""
             lines.append(f"# {setting.meaning}{choices}".replace("`", ""))
-        if value is None:
-            example = (
-                "..."
-                if setting.default is None
-                else _line(name, setting.default).partition(" = ")[2]
-            )
-            lines.append(f"# {name} = {example}")
-        else:
+        if value is not None:
             lines.append(_line(name, value))
+        else:
+            lines.append(
+                f"# {name} = ..."
+                if setting.default is None
+                else f"# {_line(name, setting.default)}"
+            )
     return "\n".join(lines).lstrip() + "\n"
+
+
+def _explained(changes: Settings) -> dict[str, Setting]:
+    """With the parameters of this run alone, each with its own value, unit and range."""
+    listed = {k: s for k, s in SETTINGS.items() if not k.startswith(parameters.PREFIX)}
+    for key, (p, value) in parameters.of_run(defaults("extended") | changes).items():
+        unit = "" if p.unit in ("1", SHARE) else f" {p.unit}"
+        kind = "fitted within" if isinstance(p, Fitted) else "usually"
+        listed[key] = Setting("number", value, f"{p.meaning}; {kind} {p.low:g} to {p.high:g}{unit}")
+    return listed

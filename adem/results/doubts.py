@@ -3,6 +3,8 @@
 import numpy as np
 
 from adem.basics import months
+from adem.basics.parameters import Fitted
+from adem.experiment import parameters
 from adem.experiment.settings import Settings
 from adem.stepping.simulator import Result
 
@@ -19,11 +21,15 @@ VALID_ANOMALY = 12.0  # K, in the annual mean over the domain
 
 
 def beyond_validity(settings: Settings, whose: str = "") -> list[str]:
+    ranges = {key: (*limits, "the model's range of validity") for key, limits in VALID.items()}
+    for key, (parameter, _) in parameters.of_run(settings).items():
+        kind = "the bounds of its fit" if isinstance(parameter, Fitted) else "its usual range"
+        ranges[key] = parameter.low, parameter.high, kind
     return [
-        f"{whose}{key} = {settings[key]:g} is outside the model's range of validity, "
-        f"{low:g} to {high:g}"
-        for key, (low, high) in VALID.items()
+        f"{whose}{key} = {settings[key]:g} is outside {kind}, {low:g} to {high:g}"
+        for key, (low, high, kind) in ranges.items()
         if settings[key] is not None and not low <= settings[key] <= high
+        if not (whose and key.startswith(parameters.PREFIX))  # the baseline has the same
     ]
 
 

@@ -11,6 +11,7 @@ from adem.basics.orbit import Orbit, orbit_at
 from adem.boundary import gases, geography, ice_sheets, normals, reconstructions, user_normals
 from adem.boundary.sunlight import sunlight
 from adem.climate.case import Case, Schemes
+from adem.experiment import parameters
 from adem.experiment.settings import BUILT_IN_ICE_SHEETS, REPLACEABLE_NORMALS, Settings, files_of
 from adem.reading.gridded import SAME_AGE
 from adem.reading.series import Source
@@ -114,4 +115,5 @@ def case_of(settings: Settings, monthly: normals.Normals, relief: geography.Reli
             catalogue.COVER[settings["schemes.ice_cover"]],
             catalogue.SNOW_ALBEDO[settings["schemes.snow_albedo"]],
         ),
+        parameters.given(settings, settings["physics"]),
     )

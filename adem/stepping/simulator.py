@@ -160,6 +160,10 @@ def departing(
 ) -> Case:
     """The case as an abnormal one."""
     hold = Hold(*(settings[f"hold.{name}"] for name in Hold._fields))
+    if settings["rim"] == "local-balance":
+        # The rim's anomaly stands for a whole belt, which one cell's new coast must not decide.
+        land = np.where(case.grid.interior, case.geography.land, normal.case.geography.land)
+        case = replace(case, geography=replace(case.geography, land=land))
     fields = normal.cycle.fields, baseline.cycle.fields
     return replace(case, departure=Departure(*fields, settings["rim"], hold, sea_anomaly))
 

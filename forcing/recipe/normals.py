@@ -7,7 +7,7 @@ import xarray as xr
 from scipy.integrate import trapezoid
 
 from adem.basics import lattice, months
-from adem.basics.constants import GRAVITY, SEA_FREEZING, ZERO_CELSIUS
+from adem.basics.constants import DAY, GAS_CONSTANT, GRAVITY, SEA_FREEZING, ZERO_CELSIUS
 from forcing.recipe.maps import FERRET, T30, T63, Field, filled, on_lattice, smoothed, source
 
 
@@ -24,6 +24,11 @@ def _zonal_seasons(root: Path, name: str) -> xr.DataArray:
     return xr.open_dataset(_seasons_file(root, name))[name].sel(lat=lattice.LAT).sortby("plev")
 
 
+def _cmpi_seasons(root: Path, product: str) -> np.ndarray:
+    files = (root / f"cmpitool-1.2/obs/{product}_{season}.nc" for season in months.SEASONS)
+    return np.stack([on_lattice(source(file, product.partition("_")[0]))[0] for file in files])
+
+
 def _scaled_to_seasons(
     monthly: np.ndarray, seasonal: np.ndarray, most: float = np.inf
 ) -> np.ndarray:
@@ -36,18 +41,26 @@ def _scaled_to_seasons(
 
 def precipitation(root: Path) -> np.ndarray:
     """mm a day. Harmonics undershoot in a dry season: clip them, then restore the seasons."""
-    seasonal = on_lattice(_seasons(root, "pr")) / months.DAYS.mean()
+    seasonal = _cmpi_seasons(root, "pr_GPCP_surface") * DAY
     return _scaled_to_seasons(np.maximum(months.from_seasons(seasonal), 1e-3), seasonal)
 
 
-def cloud(root: Path, rain: np.ndarray, land: np.ndarray) -> np.ndarray:
-    """Ships' cloud where there is any; elsewhere derived from precipitation and latitude."""
-    derived = np.clip(
-        0.63 + 0.16 * np.log((rain + 0.1) / 1.5) + 0.009 * (lattice.LAT2 - 45), 0.08, 0.9
-    )
-    ships = source(root / FERRET / "esku_heat_budget.cdf", "CLD")
-    observed = smoothed(np.isfinite(on_lattice(ships)).astype(float), 4) * (1 - land)
-    return observed * filled(ships) + (1 - observed) * derived
+def cloud(root: Path) -> np.ndarray:
+    return np.clip(months.from_seasons(_cmpi_seasons(root, "clt_MODIS_surface") / 100), 0, 1)
+
+
+def upper_air(root: Path) -> tuple[np.ndarray, np.ndarray]:
+    """Temperature and height at 700 hPa, from the 500 hPa height and the sea-level pressure.
+
+    The temperature is ERA5's zonal mean, plus the waves of the mean from 1000 to 500 hPa.
+    """
+    zonal = _zonal_seasons(root, "ta").sel(plev=[70000, 60000, 50000]).values[..., None]
+    height, pressure = _cmpi_seasons(root, "zg_ERA5_500hPa"), on_lattice(_seasons(root, "psl"))
+    layer = smoothed(GRAVITY * height / (GAS_CONSTANT * np.log(pressure / 500e2)), 2)
+    waves = layer - layer.mean(axis=-1, keepdims=True)
+    between = np.average(zonal, axis=1, weights=[1, 2, 1]) + waves
+    height = height - GAS_CONSTANT / GRAVITY * between * np.log(700 / 500)
+    return months.from_seasons(zonal[:, 0] + waves), months.from_seasons(height)
 
 
 def land_temperature(root: Path) -> np.ndarray:
@@ -111,9 +124,9 @@ def relative_humidity(root: Path) -> np.ndarray:
 
 
 def build(root: Path, land: np.ndarray, height: np.ndarray) -> dict[str, Field]:
-    ships, rain = root / FERRET / "esku_heat_budget.cdf", precipitation(root)
+    ships = root / FERRET / "esku_heat_budget.cdf"
     skin = filled(source(root / T30 / "sea_surface_temperature.nc", "sst"))
-    air = _zonal_seasons(root, "ta").sel(plev=70000).values
+    air, height_700 = upper_air(root)
     humidity = _zonal_seasons(root, "hus")
     vapour = trapezoid(humidity.values, humidity.plev.values, axis=1) / GRAVITY
     return {
@@ -132,8 +145,8 @@ def build(root: Path, land: np.ndarray, height: np.ndarray) -> dict[str, Field]:
             2e-3,
             "seasonal snow cover, derived from ERA-Interim snow water",
         ),
-        "precipitation": (rain, "mm day-1", 0.01, "precipitation"),
-        "cloud": (cloud(root, rain, land), "1", 2e-3, "cloud cover, derived over land and ice"),
+        "precipitation": (precipitation(root), "mm day-1", 0.01, "precipitation"),
+        "cloud": (cloud(root), "1", 2e-3, "cloud cover"),
         "pressure": (
             low_level_pressure(root, height * land),
             "Pa",
@@ -149,17 +162,14 @@ def build(root: Path, land: np.ndarray, height: np.ndarray) -> dict[str, Field]:
             "latent heat flux at sea",
         ),
         "sea_sensible": (filled(source(ships, "FSH")), "W m-2", 1, "sensible heat flux at sea"),
-        "sea_heating": (
-            months.from_seasons(filled(_seasons(root, "net_sfc"))),
+        "sea_heating": (filled(source(ships, "FDH")), "W m-2", 1, "net heat flux into the sea"),
+        "long_wave": (
+            months.from_seasons(_cmpi_seasons(root, "rlut_CERES_surface")),
             "W m-2",
-            1,
-            "net heat flux into the sea",
+            0.5,
+            "outgoing long wave",
         ),
-        "air_temperature": (
-            months.from_seasons(air),
-            "K",
-            0.01,
-            "zonal-mean temperature at 700 hPa",
-        ),
+        "air_temperature": (air, "K", 0.02, "temperature at 700 hPa, derived from thickness"),
+        "air_height": (height_700, "m", 0.1, "height of 700 hPa, derived from thickness"),
         "vapour": (months.from_seasons(vapour), "kg m-2", 0.01, "zonal-mean column water vapour"),
     }

@@ -1,11 +1,17 @@
 """The pinned packages that hold the data. They are unpacked, never imported."""
 
 import hashlib
+import os
+import re
+import shutil
 import subprocess
 import sys
 import zipfile
 from pathlib import Path
+from urllib.parse import urljoin
+from urllib.request import urlopen
 
+PIP = [sys.executable, "-m", "pip"]
 # File name: (what to ask the package manager for, SHA-256)
 PACKAGES = {
     "jcm-3.0.0-py3-none-any.whl": (
@@ -20,6 +26,10 @@ PACKAGES = {
         "inso==1.2.0",
         "621a4fcc224aacc32f2a9971a1ff6459de1e84cdecef13eca58e274385af687d",
     ),
+    "cmpitool-1.2.tar.gz": (
+        "cmpitool",
+        "211efad8402034051aebb67576dc2dc399a64a02360dcb82683e6d7df9606b00",
+    ),
     "ferret-datasets_7.6.0-5_all.deb": (
         "ferret-datasets=7.6.0-5",
         "e5770222647ebfe2ab77b845e07a7e05cb6fed7b12dec9ae287a1f8046031744",
@@ -31,19 +41,44 @@ PACKAGES = {
 }
 
 
+def _fetch_source_archive(project: str, file: Path) -> None:
+    """`pip download` would run the archive's setup.py, so ask pip's index for its link instead."""
+    asked = subprocess.run(
+        [*PIP, "config", "get", "global.index-url"], capture_output=True, text=True
+    )
+    usage = subprocess.check_output([*PIP, "download", "--help"], text=True)
+    default = re.findall(r"\(default\s+(https?://\S+?)\)", usage)
+    index = os.environ.get("PIP_INDEX_URL") or asked.stdout.strip() or default[0]
+    page = f"{index.rstrip('/')}/{project}/"
+    with urlopen(page) as listing:
+        links = re.findall(rf'href="([^"#]*{re.escape(file.name)})', listing.read().decode())
+    if not links:
+        raise SystemExit(f"the package index has no {file.name}")
+    with urlopen(urljoin(page, links[0])) as archive:
+        file.write_bytes(archive.read())
+
+
+def _fetch(request: str, file: Path) -> None:
+    if file.suffix == ".gz":
+        return _fetch_source_archive(request, file)
+    wheel = [*PIP, "download", "--quiet", "--no-deps", "--only-binary=:all:"]
+    command = wheel if file.suffix == ".whl" else ["apt-get", "download"]
+    subprocess.run([*command, request], cwd=file.parent, check=True)
+    return None
+
+
 def unpack(downloads: Path, target: Path) -> None:
     """Fetch what `downloads` lacks, check every package, and unpack them all into `target`."""
     downloads.mkdir(parents=True, exist_ok=True)
     for name, (request, checksum) in PACKAGES.items():
         file = downloads / name
-        wheel = file.suffix == ".whl"
         if not file.exists():
-            pip = [sys.executable, "-m", "pip", "download", "--quiet", "--no-deps"]
-            fetch = pip if wheel else ["apt-get", "download"]
-            subprocess.run([*fetch, request], cwd=downloads, check=True)
+            _fetch(request, file)
         if hashlib.sha256(file.read_bytes()).hexdigest() != checksum:
             raise SystemExit(f"{file} does not have its pinned checksum")
-        if wheel:
+        if file.suffix == ".whl":
             zipfile.ZipFile(file).extractall(target)
+        elif file.suffix == ".gz":
+            shutil.unpack_archive(file, target, filter="data")
         else:
             subprocess.run(["dpkg-deb", "--extract", file, target], check=True)

@@ -1,5 +1,6 @@
 """One month of the paper's columns, with the albedo iterated."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,36 +10,51 @@ from adem.basics.compiled import ALL
 from adem.basics.constants import ZERO_CELSIUS
 from adem.boundary.geography import HIGHEST_SEASONAL
 from adem.climate import snowpack
-from adem.climate.adem1982 import constants as c
 from adem.climate.adem1982 import equations
+from adem.climate.adem1982.constants import (
+    ALBEDO_TOLERANCE,
+    SURFACE_REFERENCE,
+    Constants,
+)
 from adem.climate.adem1982.elimination import SLOPE, evaluate, linearise
 from adem.climate.adem1982.equations import Sky, Tile
+from adem.climate.adem1982.parameters import Parameters
 from adem.climate.case import Case, Fields, State
 from adem.climate.solver.links import convergence
 from adem.climate.whitening import AlbedoIteration, Whiteness, first_guess, recent_months
 from adem.schemes.catalogue import Weather
 
 PRESCRIBED = 1e9  # W m-2 K-1: an inertia that keeps a temperature where it is put
-# For the diagnosed mass balance alone: K of daily spread, and mm of melt per degree day.
-DAILY_SPREAD, MELT_FACTOR = 8.0, 4.0
+WATER_CLOSURE = 0.002  # W m-2
+
+
+class Water(NamedTuple):
+    """For Eq. 13 in an abnormal case. The last two are for the interior, and for the rim."""
+
+    links: np.ndarray  # of the terms in d'' and c''
+    normal_evaporation: np.ndarray
+    weights: np.ndarray  # that give a mean
+    rain: np.ndarray  # the normal's pattern, with a mean of 1
 
 
 class Month(NamedTuple):
     """What is fixed in one calendar month. Pairs are land, then sea."""
 
     number: int
+    p: Parameters
+    c: Constants
     sky: Sky
     tiles: tuple[Tile, Tile]
     weather: tuple[Weather, Weather]
     permanent: tuple[np.ndarray, np.ndarray]  # the share that is white all year
     observed_sea_before: np.ndarray  # K
-    moisture_links: np.ndarray | None
+    water: Water | None
 
 
 class PaperColumns:
     def __init__(self, case: Case, month: Month, before: State) -> None:
         self._case, self._month, self._before = case, month, before
-        self._air_inertia = c.AIR_CAPACITY / months.SECONDS[month.number]
+        self._air_inertia = month.c.air_capacity / months.SECONDS[month.number]
         self._surface = np.array([before["land"], before["sea"]])
         # The sea starts each month from the observed temperature, plus any computed anomaly.
         self._sea_before, self._prescribed = month.observed_sea_before, None
@@ -53,13 +69,13 @@ class PaperColumns:
             weather = [known._replace(recent=recent[:, k]) for k, known in enumerate(weather)]
         self._whiteness = [Whiteness(case, month.number, known, ALL) for known in weather]
         start = first_guess(case, "tile_temperature", month.number, self._surface)
-        self._albedo = AlbedoIteration(self._whiteness, list(start), c.ALBEDO_TOLERANCE)
+        self._albedo = AlbedoIteration(self._whiteness, list(start), ALBEDO_TOLERANCE)
         self._gradient_terms = np.zeros(case.grid.size)
-        self._computed = False
+        self._computed, self._withheld, self._unbalanced = False, np.zeros(2), 0.0
 
     @property
     def settled(self) -> bool:
-        return self._albedo.settled
+        return self._albedo.settled and self._unbalanced < WATER_CLOSURE
 
     @property
     def albedo_iterations(self) -> int:
@@ -69,19 +85,54 @@ class PaperColumns:
         if self._case.departure or not self._computed:  # only abnormal cloud follows the air
             self._form = self._linearise(air)
         heating = self._evaluate(air)
-        if self._computed and not self.settled and self._albedo.advance(self._surface):
+        if self._computed and not self._albedo.settled and self._albedo.advance(self._surface):
             heating = self._evaluate(air)
         self._air, self._computed = air, True
+        if self._month.water:
+            self._close_water_budget(self._month.water)
         return heating, self._form[SLOPE]
+
+    def _close_water_budget(self, water: Water) -> None:
+        """Eq. 13 alone would create heat: withhold what condenses beyond what evaporates."""
+        flux, condensed = self._fluxes()[:2]
+        evaporated = (flux.evaporation * self._tile.share).sum(axis=0) - water.normal_evaporation
+        excess = (
+            water.weights * (condensed - self._month.sky.normal_condensation - evaporated)
+        ).sum(axis=1)
+        self._withheld, self._unbalanced = self._withheld + excess, np.abs(excess).max()
+
+    def _fluxes(self) -> tuple[equations.Fluxes, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """With the condensation and cloud, and each tile's cover and albedo."""
+        c, sky, tile, (snow, ice) = self._month.c, self._month.sky, self._tile, self._whiteness
+        air, surface = self._air - c.air_reference, self._surface - SURFACE_REFERENCE
+        condensed = equations.condensation(sky, ALL, air, self._gradient_terms)
+        cloud = equations.cloud_cover(c, sky, ALL, condensed)
+        cover = 1 - (1 - np.array(self._month.permanent)) * (1 - np.array([snow.cover, ice.cover]))
+        albedo = equations.albedo(tile.bare_albedo, np.array([snow.albedo, ice.albedo]), 0.0, cover)
+        return (
+            equations.fluxes(c, sky, tile, ALL, air, surface, cloud, albedo),
+            condensed,
+            cloud,
+            cover,
+            albedo,
+        )
+
+    @cached_property
+    def _tile(self) -> Tile:
+        return Tile(*np.stack(self._month.tiles, axis=1))
 
     def _linearise(self, air: np.ndarray) -> np.ndarray:
         month, (land, sea), sea_before = self._month, self._month.tiles, self._sea_before
-        if month.moisture_links is not None:
-            anomaly, neighbours = air - month.sky.normal_air, self._case.grid.neighbours
-            self._gradient_terms = convergence(month.moisture_links, neighbours, anomaly)
+        if water := month.water:
+            anomaly, neighbours = (
+                air - month.c.air_reference - month.sky.normal_air,
+                self._case.grid.neighbours,
+            )
+            withheld = (self._withheld[:, None] * water.rain).sum(axis=0)
+            self._gradient_terms = convergence(water.links, neighbours, anomaly) - withheld
         if self._prescribed is not None:
             sea, sea_before = sea._replace(inertia=np.full(air.size, PRESCRIBED)), self._prescribed
-        given = tuple(month.sky), tuple(land), tuple(sea)
+        given = tuple(month.sky), tuple(land), tuple(sea), tuple(month.c)
         before = self._before["air"], self._before["land"], sea_before
         return linearise(given, before, self._air_inertia, air, self._gradient_terms)
 
@@ -107,26 +158,20 @@ class PaperColumns:
 
     def fields(self) -> Fields:
         month, sky, geography = self._month, self._month.sky, self._case.geography
-        air, surface = self._air - c.AIR_REFERENCE, self._surface
-        condensed = equations.condensation(sky, ALL, air, self._gradient_terms)
-        cloud = equations.cloud_cover(sky, ALL, condensed)
-        tile = Tile(*np.stack(month.tiles, axis=1))
-        snow, ice = self._whiteness
-        cover = 1 - (1 - np.array(month.permanent)) * (1 - np.array([snow.cover, ice.cover]))
-        albedo = equations.albedo(tile.bare_albedo, np.array([snow.albedo, ice.albedo]), 0.0, cover)
-        flux = equations.fluxes(sky, tile, ALL, air, surface - c.SURFACE_REFERENCE, cloud, albedo)
+        c, tile, surface, (snow, ice) = month.c, self._tile, self._surface, self._whiteness
+        flux, condensed, cloud, cover, albedo = self._fluxes()
 
         def mean(values: np.ndarray) -> np.ndarray:
             return (tile.share * values).sum(axis=0)
 
-        absorbed = equations.absorbed_in_air(sky, ALL, cloud) + equations.absorbed_at_surface(
+        absorbed = equations.absorbed_in_air(c, sky, ALL, cloud) + equations.absorbed_at_surface(
             sky, ALL, cloud, mean(albedo)
         )
         storage = tile.inertia[1] * (surface[1] - self._sea_before)
         kept = flux.surface_radiation - flux.sensible - flux.evaporation
         celsius = surface[0] - ZERO_CELSIUS
-        balance = snowpack.snowfall(month.weather[0].precipitation, celsius, DAILY_SPREAD)
-        balance -= snowpack.degree_day_melt(celsius, DAILY_SPREAD, MELT_FACTOR)
+        balance = snowpack.snowfall(month.weather[0].precipitation, celsius, month.p.daily_spread)
+        balance -= snowpack.degree_day_melt(celsius, month.p.daily_spread, month.p.melt_factor)
         return {
             "ts": mean(surface),
             "ts_land": surface[0],
@@ -149,11 +194,12 @@ class PaperColumns:
             "hfls": mean(flux.evaporation),
             "surface_storage": tile.share[1] * storage,
             "surface_radiation": mean(flux.surface_radiation),
-            "melt_heat": np.zeros_like(air),
+            "melt_heat": np.zeros_like(cloud),
             "ocean_convergence": tile.share[1]
             * (storage - kept[1])
             * (self._prescribed is not None),
             "mass_balance": balance,
+            "land": geography.land,
             "land_height": geography.height * (geography.land > 0),
             "tile_temperature": surface,
             "tile_radiation": flux.surface_radiation,

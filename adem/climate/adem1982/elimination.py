@@ -7,8 +7,11 @@ only its few terms, not Eqs. 9 to 14 again.
 import numpy as np
 
 from adem.basics.compiled import inlined, kernel
-from adem.climate.adem1982 import constants as c
 from adem.climate.adem1982 import equations
+from adem.climate.adem1982.constants import (
+    SURFACE_REFERENCE,
+    Constants,
+)
 from adem.climate.adem1982.equations import Eliminated, Sky, Tile
 
 # The rows of a form. Each tile has the first four, and the cell the last two.
@@ -18,14 +21,21 @@ TILE_ROWS, HEATING, SLOPE = 4, 8, 9
 
 @inlined
 def _black(
-    sky: Sky, tile: Tile, i: int, ta700: np.ndarray, cloud: np.ndarray, before: np.ndarray
+    c: Constants,
+    sky: Sky,
+    tile: Tile,
+    i: int,
+    ta700: np.ndarray,
+    cloud: np.ndarray,
+    before: np.ndarray,
 ) -> Eliminated:
-    air, start = ta700[i] - c.AIR_REFERENCE, before[i] - c.SURFACE_REFERENCE
-    return equations.eliminate_surface(sky, tile, i, air, start, cloud[i])
+    air, start = ta700[i] - c.air_reference, before[i] - SURFACE_REFERENCE
+    return equations.eliminate_surface(c, sky, tile, i, air, start, cloud[i])
 
 
 @inlined
 def _linearise_tile(
+    c: Constants,
     sky: Sky,
     tile: Tile,
     ta700: np.ndarray,
@@ -38,11 +48,11 @@ def _linearise_tile(
     heating_per_albedo, (heating, slope) = rows[HEATING_PER_ALBEDO], cell
     # Two loops, since one that writes six arrays does not vectorise.
     for i in range(ta700.size):
-        black = _black(sky, tile, i, ta700, cloud, before)
-        surface[i] = black.surface + c.SURFACE_REFERENCE - black.per_air * ta700[i]
+        black = _black(c, sky, tile, i, ta700, cloud, before)
+        surface[i] = black.surface + SURFACE_REFERENCE - black.per_air * ta700[i]
         per_air[i], per_albedo[i] = black.per_air, black.per_albedo
     for i in range(ta700.size):
-        black = _black(sky, tile, i, ta700, cloud, before)
+        black = _black(c, sky, tile, i, ta700, cloud, before)
         heating_per_albedo[i] = tile.share[i] * black.returned * black.per_albedo
         heating[i] += tile.share[i] * (black.heating - black.slope * ta700[i])
         slope[i] += tile.share[i] * black.slope
@@ -54,18 +64,19 @@ def linearise(
 ) -> np.ndarray:
     """The form, with the cloud and condensation that go with this air.
 
-    `given` is the sky and the two tiles, as plain tuples since numba takes those in faster.
+    `given` is the sky, two tiles and constants, as plain tuples, which numba takes in faster.
     `before` is last month's air, land and sea.
     """
-    sky, form, cloud = Sky(*given[0]), np.empty((10, ta700.size)), np.empty(ta700.size)
+    c, sky = Constants(*given[3]), Sky(*given[0])
+    form, cloud = np.empty((10, ta700.size)), np.empty(ta700.size)
     heating, slope, air_before = form[HEATING], form[SLOPE], before[0]
     for i in range(ta700.size):
-        condensed = equations.condensation(sky, i, ta700[i] - c.AIR_REFERENCE, gradient_terms[i])
-        cloud[i] = equations.cloud_cover(sky, i, condensed)
+        condensed = equations.condensation(sky, i, ta700[i] - c.air_reference, gradient_terms[i])
+        cloud[i] = equations.cloud_cover(c, sky, i, condensed)
         heating[i], slope[i] = condensed + inertia * air_before[i], -inertia
-    _linearise_tile(sky, Tile(*given[1]), ta700, cloud, before[1], form, (heating, slope))
+    _linearise_tile(c, sky, Tile(*given[1]), ta700, cloud, before[1], form, (heating, slope))
     _linearise_tile(
-        sky, Tile(*given[2]), ta700, cloud, before[2], form[TILE_ROWS:], (heating, slope)
+        c, sky, Tile(*given[2]), ta700, cloud, before[2], form[TILE_ROWS:], (heating, slope)
     )
     return form
 

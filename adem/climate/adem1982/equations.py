@@ -5,7 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from adem.basics.compiled import Index, Real, inlined
-from adem.climate.adem1982 import constants as c
+from adem.climate.adem1982.constants import (
+    SALINE,
+    Constants,
+)
 from adem.climate.ramps import clamp
 
 
@@ -62,8 +65,8 @@ def albedo(bare: Real, white: Real, permanent: Real, cover: Real) -> Real:
 
 
 @inlined
-def absorbed_in_air(sky: Sky, i: Index, cloud: Real) -> Real:
-    return (c.AIR_ABSORPTION + cloud * c.CLOUD_ABSORPTION) * sky.insolation[i]
+def absorbed_in_air(c: Constants, sky: Sky, i: Index, cloud: Real) -> Real:
+    return (c.air_absorption + cloud * c.cloud_absorption) * sky.insolation[i]
 
 
 @inlined
@@ -73,15 +76,15 @@ def absorbed_at_surface(sky: Sky, i: Index, cloud: Real, albedo: Real) -> Real:
 
 
 @inlined
-def air_radiation(air: Real, surface: Real, cloud: Real, sunlight: Real) -> Real:
+def air_radiation(c: Constants, air: Real, surface: Real, cloud: Real, sunlight: Real) -> Real:
     """E_T, Eq. 9."""
-    return c.A2 * air + (c.A3 + cloud * c.D3) * surface + c.A6 + cloud * c.D6 + sunlight
+    return c.a2 * air + (c.a3 + cloud * c.d3) * surface + c.a6 + cloud * c.d6 + sunlight
 
 
 @inlined
-def surface_radiation(air: Real, surface: Real, cloud: Real, sunlight: Real) -> Real:
+def surface_radiation(c: Constants, air: Real, surface: Real, cloud: Real, sunlight: Real) -> Real:
     """E_s, Eq. 10."""
-    return c.B2 * air + c.B3 * surface + c.B6 + cloud * c.B7 + sunlight
+    return c.b2 * air + c.b3 * surface + c.b6 + cloud * c.b7 + sunlight
 
 
 @inlined
@@ -95,9 +98,7 @@ def evaporation(
     tile: Tile, i: Index, air_anomaly: Real, surface_anomaly: Real, radiation: Real
 ) -> Real:
     """G3: Eq. 12a at sea and Eq. 12b on land."""
-    at_sea = tile.latent_per_kelvin[i] * (
-        c.SALINE * surface_anomaly - tile.humidity[i] * air_anomaly
-    )
+    at_sea = tile.latent_per_kelvin[i] * (SALINE * surface_anomaly - tile.humidity[i] * air_anomaly)
     on_land = tile.evaporated_share[i] * (radiation - tile.normal_radiation[i])
     return tile.normal_evaporation[i] + at_sea + on_land
 
@@ -110,24 +111,31 @@ def condensation(sky: Sky, i: Index, air: Real, gradient_terms: Real) -> Real:
 
 
 @inlined
-def cloud_cover(sky: Sky, i: Index, condensed: Real) -> Real:
+def cloud_cover(c: Constants, sky: Sky, i: Index, condensed: Real) -> Real:
     """ε, Eq. 14, kept between 0 and 1."""
-    change = c.CLOUD_PER_CONDENSATION * (condensed - sky.normal_condensation[i])
+    change = c.cloud_per_condensation * (condensed - sky.normal_condensation[i])
     return clamp(sky.normal_cloud[i] + change, 0.0, 1.0)
 
 
 @inlined
 def fluxes(
-    sky: Sky, tile: Tile, i: Index, air: Real, surface: Real, cloud: Real, albedo: Real
+    c: Constants,
+    sky: Sky,
+    tile: Tile,
+    i: Index,
+    air: Real,
+    surface: Real,
+    cloud: Real,
+    albedo: Real,
 ) -> Fluxes:
     local_air = air - tile.uplift_cooling[i]
     air_anomaly, surface_anomaly = local_air - sky.normal_air[i], surface - tile.normal_surface[i]
-    to_air = absorbed_in_air(sky, i, cloud) + sky.greenhouse[i] - c.B2 * (local_air - air)
+    to_air = absorbed_in_air(c, sky, i, cloud) + sky.greenhouse[i] - c.b2 * (local_air - air)
     radiation = surface_radiation(
-        local_air, surface, cloud, absorbed_at_surface(sky, i, cloud, albedo)
+        c, local_air, surface, cloud, absorbed_at_surface(sky, i, cloud, albedo)
     )
     return Fluxes(
-        air_radiation(air, surface, cloud, to_air),
+        air_radiation(c, air, surface, cloud, to_air),
         radiation,
         sensible_heat(tile, i, air_anomaly, surface_anomaly),
         evaporation(tile, i, air_anomaly, surface_anomaly, radiation),
@@ -135,32 +143,32 @@ def fluxes(
 
 
 @inlined
-def surface_slopes(tile: Tile, i: Index) -> tuple[Real, Real]:
+def surface_slopes(c: Constants, tile: Tile, i: Index) -> tuple[Real, Real]:
     """Slopes of E_s - G2 - G3, the right side of Eq. 2, with `air` and with `surface`."""
     kept = 1 - tile.evaporated_share[i]
     sensible = tile.sensible_per_kelvin[i]
     latent = tile.latent_per_kelvin[i]
-    return kept * c.B2 + sensible + latent * tile.humidity[
+    return kept * c.b2 + sensible + latent * tile.humidity[
         i
-    ], kept * c.B3 - sensible - latent * c.SALINE
+    ], kept * c.b3 - sensible - latent * SALINE
 
 
 @inlined
 def eliminate_surface(
-    sky: Sky, tile: Tile, i: Index, air: Real, before: Real, cloud: Real
+    c: Constants, sky: Sky, tile: Tile, i: Index, air: Real, before: Real, cloud: Real
 ) -> Eliminated:
     """Solve Eq. 2, whose storage is counted from `before`, for an albedo of 0."""
-    flux = fluxes(sky, tile, i, air, before, cloud, 0.0)
-    with_air, with_surface = surface_slopes(tile, i)
+    flux = fluxes(c, sky, tile, i, air, before, cloud, 0.0)
+    with_air, with_surface = surface_slopes(c, tile, i)
     yielding = 1 / (tile.inertia[i] - with_surface)
     warming = (flux.surface_radiation - flux.sensible - flux.evaporation) * yielding
     kept_sunlight = (1 - tile.evaporated_share[i]) * absorbed_at_surface(sky, i, cloud, 0.0)
-    returned = c.A3 + cloud * c.D3 + tile.sensible_per_kelvin[i]
+    returned = c.a3 + cloud * c.d3 + tile.sensible_per_kelvin[i]
     return Eliminated(
         before + warming,
         with_air * yielding,
         -kept_sunlight * yielding,
         flux.air_radiation + flux.sensible + returned * warming,
-        c.A2 - tile.sensible_per_kelvin[i] + returned * with_air * yielding,
+        c.a2 - tile.sensible_per_kelvin[i] + returned * with_air * yielding,
         returned,
     )

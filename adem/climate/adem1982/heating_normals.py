@@ -9,13 +9,9 @@ import numpy as np
 from adem.basics import months
 from adem.basics.constants import EVAPORATION_PER_WATT
 from adem.basics.grid import Grid
-from adem.climate.adem1982.constants import AIR_CAPACITY, B3
+from adem.climate.adem1982.constants import Constants
 from adem.climate.solver.linear import Operator
 from adem.climate.zonal import ZonalMean
-
-# Half the heat of rain warms the air where it falls. Overturning spreads the rest zonally.
-LOCAL_SHARE = 0.5
-THAW_MARGIN = 4.0  # °C
 
 
 def tendency(monthly: np.ndarray) -> np.ndarray:
@@ -31,39 +27,42 @@ def evaporated_share(radiation: np.ndarray, precipitation: np.ndarray) -> np.nda
     return (radiation > 0) * of_rain / dryness
 
 
-def thaw_allowance(celsius: np.ndarray, albedo: np.ndarray, sunlight: np.ndarray) -> np.ndarray:
+def thaw_allowance(
+    c: Constants, margin: float, celsius: np.ndarray, albedo: np.ndarray, sunlight: np.ndarray
+) -> np.ndarray:
     """How much warmer than observed bare land must be in spring, K, if white land is to thaw.
 
     The 0 °C rule has two stable states: with a G2N that suits bare ground, white ground would
     stay white all summer. The allowance lets it reach its observed temperature, or the margin.
     """
     whitest = np.maximum(np.roll(albedo, 1, axis=0), np.roll(albedo, 2, axis=0))
-    thawing = (celsius > 0) & (np.roll(celsius, 1, axis=0) < THAW_MARGIN)
-    colder_if_white = (whitest - albedo) * sunlight / -B3
-    return thawing * np.maximum(colder_if_white - np.maximum(celsius - THAW_MARGIN, 0), 0)
+    thawing = (celsius > 0) & (np.roll(celsius, 1, axis=0) < margin)
+    colder_if_white = (whitest - albedo) * sunlight / -c.b3
+    return thawing * np.maximum(colder_if_white - np.maximum(celsius - margin, 0), 0)
 
 
 def close_air_budget(
+    c: Constants,
     grid: Grid,
     transport: list[Operator],
-    zonal_air: np.ndarray,
-    precipitation: np.ndarray,
+    normal_air: np.ndarray,
+    observed: np.ndarray,
     heating: np.ndarray,
     slope: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """G5N, and how far the air over the observed surface then is from its zonal mean.
+    """G5N, and how far the air over the observed surface then is from the observed air.
 
-    G5N is the heat of the observed precipitation, plus the zonal-mean remainder of Eq. 1.
-    `heating` is E_T + G2N at `zonal_air`, and `slope` is its slope with the air's temperature.
+    G5N is the `observed` heat of the rain that stays where it falls, plus the zonal-mean
+    remainder of Eq. 1. `heating` is E_T + G2N at `normal_air`, and `slope` is its slope
+    with the air's temperature.
     """
-    carried = np.stack([operator(air) for operator, air in zip(transport, zonal_air, strict=True)])
-    observed = LOCAL_SHARE * precipitation / EVAPORATION_PER_WATT
-    excess = observed + heating + carried - AIR_CAPACITY * tendency(zonal_air)
+    carried = np.stack([operator(air) for operator, air in zip(transport, normal_air, strict=True)])
+    excess = observed + heating + carried - c.air_capacity * tendency(normal_air)
     zonal = ZonalMean(grid)
     remainder = np.stack([zonal.departure(month) - month for month in excess])
-    waves = np.zeros_like(zonal_air)
+    waves = np.zeros_like(normal_air)
     for month in range(-4, 12):  # four months more, to forget the start
-        inertia = AIR_CAPACITY / months.SECONDS[month]
+        inertia = c.air_capacity / months.SECONDS[month]
         source = excess[month] + remainder[month] + inertia * waves[month - 1]
         waves[month] = transport[month].solve(slope[month] - inertia, source, waves[month - 1], 0.2)
     return observed + remainder, waves

@@ -6,13 +6,24 @@ import numpy as np
 
 from adem.basics import months
 from adem.basics.compiled import ALL
-from adem.basics.constants import MIXED_LAYER_CAPACITY, VAPORISATION_HEAT, ZERO_CELSIUS
+from adem.basics.constants import (
+    EVAPORATION_PER_WATT,
+    SEA_WATER_CAPACITY,
+    VAPORISATION_HEAT,
+    ZERO_CELSIUS,
+)
+from adem.basics.parameters import usual_values
 from adem.boundary.normals import sea_surface
 from adem.climate import winds
-from adem.climate.adem1982 import constants as c
 from adem.climate.adem1982 import equations, heating_normals
-from adem.climate.adem1982.columns import Month, PaperColumns
+from adem.climate.adem1982.columns import Month, PaperColumns, Water
+from adem.climate.adem1982.constants import (
+    SURFACE_REFERENCE,
+    Constants,
+    constants,
+)
 from adem.climate.adem1982.equations import Sky, Tile
+from adem.climate.adem1982.parameters import Parameters
 from adem.climate.case import Case, Fields, State
 from adem.climate.solver.linear import Operator
 from adem.climate.solver.links import Links, build_links
@@ -29,21 +40,25 @@ class Adem1982:
 
     def __init__(self, case: Case) -> None:
         self.case, normals = case, case.normals
+        self._p = p = Parameters(**usual_values(Parameters) | case.parameters)
+        self._c = constants(p)
         self._observed = normals["land_temperature"], sea_surface(lambda name: normals[name])
         self._surface_wind = winds.surface_wind(case.grid, normals["pressure"])
-        self._white, self._permanent = _two_albedos(case)
+        self._white, self._permanent = _two_albedos(case, p.white_elsewhere)
         departure = case.departure
         self._links = self._transport(departure.normal if departure else None)
         sky, tiles = self._abnormal(departure.normal) if departure else self._normal()
         self._months = [
             Month(
                 month,
+                p,
+                self._c,
                 _of_month(sky, month),
                 (_of_month(tiles[0], month), _of_month(tiles[1], month)),
                 (self._weather(month, sea=False), self._weather(month, sea=True)),
                 self._permanent,
                 self._observed[1][month - 1],
-                self._moisture_links(month) if departure else None,
+                self._water(month) if departure else None,
             )
             for month in range(12)
         ]
@@ -64,17 +79,30 @@ class Adem1982:
 
     def _transport(self, normal: Fields | None) -> list[Links]:
         """Eqs. 4 to 8. The wind anomaly advects T as the wind of -T_N would advect the anomaly."""
-        air = self.case.normals["air_temperature"] - (
-            normal["ta700"] if normal else c.AIR_REFERENCE
-        )
-        wind = self._surface_wind + c.THERMAL_WIND * self.case.grid.to_corners(air)
-        return [build_links(self.case.grid, psi, c.AUSTAUSCH, c.AIR_CAPACITY) for psi in wind]
+        c, grid, normals = self._c, self.case.grid, self.case.normals
+        shear = c.thermal_wind * (normals["air_temperature"] - c.air_reference)
+        if normal:
+            shear = shear - c.layer_wind * (normal["ta700"] - c.air_reference)
+        wind = winds.wind_at_700(grid, normals["air_height"]) + grid.to_corners(shear)
+        return [build_links(grid, psi, 1e6 * self._p.diffusivity, c.air_capacity) for psi in wind]
 
-    def _moisture_links(self, month: int) -> np.ndarray:
-        """d'' and c'' of Eq. 13: warmer air holds more vapour, which the low wind carries off."""
-        capacity = VAPORISATION_HEAT * c.VAPOUR_GROWTH * self.case.normals["vapour"][month]
+    def normal_transport(self, month: int) -> tuple[np.ndarray, np.ndarray]:
+        assert self.case.departure is not None
+        normal = self.case.departure.normal
+        return normal["wind_advection"][month], normal["eddy_transport"][month]
+
+    def _water(self, month: int) -> Water:
+        case, grid = self.case, self.case.grid
+        assert case.departure is not None
+        # d'' and c'' of Eq. 13: warmer air holds more vapour, which the low wind carries off.
+        capacity = VAPORISATION_HEAT * self._p.vapour_growth * case.normals["vapour"][month]
         # A huge diffusivity keeps the advection centred; its own links are not used.
-        return build_links(self.case.grid, self._surface_wind[month], 1e12).advection * capacity
+        links = build_links(grid, self._surface_wind[month], 1e12).advection * capacity
+        parts = np.stack([grid.interior, ~grid.interior])
+        weights = parts * grid.area / (parts @ grid.area)[:, None]
+        rain = parts * (case.normals["precipitation"][month] + 0.01)
+        rain /= (rain * weights).sum(axis=1, keepdims=True)
+        return Water(links, case.departure.normal["hfls"][month], weights, rain)
 
     def _weather(self, month: int, sea: bool) -> Weather:
         case, geography = self.case, self.case.geography
@@ -85,8 +113,10 @@ class Adem1982:
 
     def _sky(self, **abnormal: Any) -> Sky:
         sun, zero = self.case.sunlight, np.zeros(self.case.grid.size)
-        clear_share = (1 - c.AIR_ABSORPTION) * (1 - 0.02 / np.maximum(sun.sun_height, 0.05))
-        transmission = np.interp(self.case.grid.lat, [30, 90], [0.45, 0.55])
+        clear_share = (1 - self._p.air_absorption) * (1 - 0.02 / np.maximum(sun.sun_height, 0.05))
+        transmission = np.interp(
+            self.case.grid.lat, [30, 90], [self._p.cloud_transmission, self._p.polar_transmission]
+        )
         sky = Sky(
             sun.insolation, sun.insolation * clear_share, transmission, self.case.greenhouse,
             self.case.normals["cloud"], zero, zero, zero,
@@ -98,7 +128,9 @@ class Adem1982:
         share = 1 - geography.land if sea else geography.land
         bare = self.case.sunlight.water_albedo if sea else geography.bare_albedo
         open_water = (1 - self.case.normals["sea_ice"]) * sea
-        inertia = MIXED_LAYER_CAPACITY * open_water / months.SECONDS[:, None]
+        inertia = (
+            self._p.mixed_layer_depth * SEA_WATER_CAPACITY * open_water / months.SECONDS[:, None]
+        )
         return Tile(share, bare, inertia, *[zero] * 9)._replace(**known)
 
     def _observed_albedo(self, sea: bool) -> np.ndarray:
@@ -115,23 +147,23 @@ class Adem1982:
         return equations.albedo(self._tile(sea).bare_albedo, white, self._permanent[sea], cover)
 
     def _observed_radiation(self, sky: Sky, sea: bool) -> tuple[np.ndarray, np.ndarray]:
-        """E_T and E_s over the observed surface, under the observed zonal-mean air."""
-        normals, surface = self.case.normals, self._observed[sea]
-        air = normals["air_temperature"] - c.AIR_REFERENCE
+        """E_T and E_s over the observed surface, under the observed air."""
+        c, normals, surface = self._c, self.case.normals, self._observed[sea]
+        air = normals["air_temperature"] - c.air_reference
         cloud = normals["cloud"]
         albedo = self._observed_albedo(sea)
         if not sea and self.case.schemes.snow_cover is zero_isotherm:
             sunlight = equations.absorbed_at_surface(sky, ALL, cloud, 0.0)
             surface = surface + heating_normals.thaw_allowance(
-                surface - ZERO_CELSIUS, albedo, sunlight
+                c, self._p.thaw_margin, surface - ZERO_CELSIUS, albedo, sunlight
             )
         flux = equations.fluxes(
-            sky, self._tile(sea), ALL, air, surface - c.SURFACE_REFERENCE, cloud, albedo
+            c, sky, self._tile(sea), ALL, air, surface - SURFACE_REFERENCE, cloud, albedo
         )
         return flux.air_radiation, flux.surface_radiation
 
     def _normal(self) -> tuple[Sky, list[Tile]]:
-        normals, grid, sky = self.case.normals, self.case.grid, self._sky()
+        c, normals, grid, sky = self._c, self.case.normals, self.case.grid, self._sky()
         land, sea, ice = self._tile(sea=False), self._tile(sea=True), normals["sea_ice"]
         over_land, on_land = self._observed_radiation(sky, sea=False)
         over_sea, at_sea = self._observed_radiation(sky, sea=True)
@@ -140,50 +172,53 @@ class Adem1982:
         from_land = on_land - evaporation
         from_sea = (1 - ice) * normals["sea_sensible"] + ice * at_sea
         condensation, waves = heating_normals.close_air_budget(
+            c,
             grid,
             [Operator(grid, links.advection + links.eddy) for links in self._links],
             normals["air_temperature"],
-            normals["precipitation"],
+            (1 - self._p.spread_share) * normals["precipitation"] / EVAPORATION_PER_WATT,
             land.share * (over_land + from_land) + sea.share * (over_sea + from_sea),
-            c.A2 + c.B2 * (land.share + sea.share * ice),
+            c.a2 + c.b2 * (land.share + sea.share * ice),
         )
         return sky._replace(normal_condensation=condensation), [
-            land._replace(normal_sensible=from_land + c.B2 * waves, normal_evaporation=evaporation),
+            land._replace(normal_sensible=from_land + c.b2 * waves, normal_evaporation=evaporation),
             sea._replace(
-                normal_sensible=from_sea + ice * c.B2 * waves,
+                normal_sensible=from_sea + ice * c.b2 * waves,
                 normal_evaporation=(1 - ice) * normals["sea_evaporation"],
             ),
         ]
 
     def _abnormal(self, normal: Fields) -> tuple[Sky, list[Tile]]:
-        normals, geography = self.case.normals, self.case.geography
+        c, normals, geography = self._c, self.case.normals, self.case.geography
         land, sea = (
             {
-                "normal_surface": normal["tile_temperature"][:, k] - c.SURFACE_REFERENCE,
+                "normal_surface": normal["tile_temperature"][:, k] - SURFACE_REFERENCE,
                 "normal_radiation": normal["tile_radiation"][:, k],
                 "normal_sensible": normal["tile_sensible"][:, k],
                 "normal_evaporation": normal["tile_evaporation"][:, k],
             }
             for k in range(2)
         )
-        land["uplift_cooling"] = c.LAPSE_RATE * (geography.height - normal["land_height"])
+        land["uplift_cooling"] = (
+            self._p.lapse_rate / 1000 * (geography.height - normal["land_height"])
+        )
         land["sensible_per_kelvin"] = np.full(
-            geography.land.size, c.SENSIBLE_PER_WIND * c.LAND_WIND
+            geography.land.size, c.sensible_per_wind * self._p.land_wind
         )
         land["evaporated_share"] = heating_normals.evaporated_share(
             land["normal_radiation"], normals["precipitation"]
         )
-        sea["sensible_per_kelvin"] = c.SENSIBLE_PER_WIND * normals["wind_speed"]
+        sea["sensible_per_kelvin"] = c.sensible_per_wind * normals["wind_speed"]
         sea["latent_per_kelvin"] = (
-            c.LATENT_PER_WIND * normals["wind_speed"] * (1 - normals["sea_ice"])
+            c.latent_per_wind * normals["wind_speed"] * (1 - normals["sea_ice"])
         )
         sea["humidity"] = normals["humidity"]
         tiles = [self._tile(False, **land), self._tile(True, **sea)]
         sky = self._sky(
             normal_condensation=normal["condensation"],
-            normal_air=normal["ta700"] - c.AIR_REFERENCE,
+            normal_air=normal["ta700"] - c.air_reference,
             condensation_per_kelvin=sum(
-                t.share * _evaporation_per_kelvin(t, normals["cloud"]) for t in tiles
+                t.share * _evaporation_per_kelvin(c, t, normals["cloud"]) for t in tiles
             ),
         )
         return sky, tiles
@@ -193,7 +228,9 @@ def _of_month(record: Record, month: int) -> Record:
     return type(record)(*(np.ascontiguousarray(f[month] if f.ndim == 2 else f) for f in record))
 
 
-def _two_albedos(case: Case) -> tuple[tuple[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]:
+def _two_albedos(
+    case: Case, elsewhere: float
+) -> tuple[tuple[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]:
     """For land and sea: the albedo of white ground, and the share that is white even in August."""
     geography, ice = case.geography, case.normals["sea_ice"]
     # Posey and Clapp's maps are not to hand: Robock's albedos, midway between dry and wet.
@@ -201,25 +238,25 @@ def _two_albedos(case: Case) -> tuple[tuple[np.ndarray, np.ndarray], tuple[np.nd
         robock1980.snow_albedo(-5.0, surface) for surface in ("tundra", "mixed forest", "ocean")
     )
     january = open_snow + geography.forest * (wooded - open_snow)
-    ground = np.where(case.normals["snow"][months.JANUARY] >= 0.5, january, c.WHITE_ELSEWHERE)
+    ground = np.where(case.normals["snow"][months.JANUARY] >= 0.5, january, elsewhere)
     land = np.maximum(ground, geography.bare_albedo) + geography.glacier * (open_snow - ground)
-    sea = np.where(ice[months.JANUARY] >= 0.5, sea_ice, c.WHITE_ELSEWHERE)
+    sea = np.where(ice[months.JANUARY] >= 0.5, sea_ice, elsewhere)
     return (land, sea), (geography.glacier, ice[months.AUGUST])
 
 
-def _evaporation_per_kelvin(tile: Tile, cloud: np.ndarray) -> np.ndarray:
+def _evaporation_per_kelvin(c: Constants, tile: Tile, cloud: np.ndarray) -> np.ndarray:
     """b of Eq. 13, from the conservation of water.
 
     It is the added evaporation over the warming of the air, in a column that has settled after
     a small gain of sunlight, and in which all of that evaporation condenses.
     """
     to_air, to_surface = 0.3, 0.7
-    with_air, with_surface = equations.surface_slopes(tile, ALL)
+    with_air, with_surface = equations.surface_slopes(c, tile, ALL)
     kept = (1 - tile.evaporated_share) * to_surface
     # Eq. 2, and the sum of Eqs. 1 and 2, in which the exchanges cancel.
-    space_air, space_surface = c.A2 + c.B2, c.A3 + cloud * c.D3 + c.B3
+    space_air, space_surface = c.a2 + c.b2, c.a3 + cloud * c.d3 + c.b3
     determinant = with_air * space_surface - with_surface * space_air
     air = (with_surface * (to_air + to_surface) - kept * space_surface) / determinant
     surface = (kept * space_air - with_air * (to_air + to_surface)) / determinant
-    radiation = c.B2 * air + c.B3 * surface + to_surface
+    radiation = c.b2 * air + c.b3 * surface + to_surface
     return (radiation - tile.sensible_per_kelvin * (surface - air)) / air

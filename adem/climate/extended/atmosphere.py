@@ -11,18 +11,16 @@ from adem.climate.extended.tiles import Tiles
 from adem.climate.ramps import exponential, mean_above
 
 HEIGHT_700 = 3.0  # km
-VAPOUR_GROWTH = 0.06  # K-1 of the 700 hPa temperature
-VAPOUR_HEIGHT, PRESSURE_HEIGHT = 2.2, 8.0  # km, scale heights
-HALF_WET = 2.5  # mm a day at which a month counts as half rainy
+PRESSURE_HEIGHT = 8.0  # km, a scale height
+USUAL_CLOUD = 0.65  # at which the lapse rate is as stated
 DIFFUSE = 0.6  # the sine of the elevation that stands for diffuse light
 
 
 class Sky(NamedTuple):
     """What is given over each tile in one month."""
 
-    height: np.ndarray  # km, of the ground
     glacier: np.ndarray  # 1 or 0
-    cooling: np.ndarray  # K, of the free air by the ground's height
+    cooling: np.ndarray  # K, of the free air by the ground's height, cloud and anticyclones
     thinness: np.ndarray  # vapour above the ground, over that above the sea
     cloud: np.ndarray
     wetness: np.ndarray  # 0 in a dry month, toward 1 in a rainy one
@@ -51,21 +49,22 @@ def sky_over(
     precipitation: np.ndarray,
     insolation: np.ndarray,
     sun_height: np.ndarray,
+    anticyclone: np.ndarray,
 ) -> Sky:
     height, glacier = tiles.height, tiles.glacier * 1.0
-    over_ice = glacier * (p.ice_sheet_lapse * height + p.ice_sheet_sun * insolation / 100)
-    cooling = p.height_lapse * height + p.band_lapse * tiles.above_mean + over_ice
-    wetness = precipitation / (precipitation + HALF_WET)
-    thickness = p.cloud_thickness + p.cloud_thickness_wet * wetness
+    lapse = p.lapse_cloud * (cloud - USUAL_CLOUD) + p.lapse_high * anticyclone / 1000
+    cooling = (p.height_lapse + p.ice_sheet_lapse * glacier) * (height - tiles.above_mean)
+    cooling = cooling + p.band_lapse * tiles.above_mean + HEIGHT_700 * lapse
+    wetness = precipitation / (precipitation + p.half_wet)
+    thickness = p.cloud_thickness * wetness
     scattering = p.scattering * np.exp(-height / PRESSURE_HEIGHT)
 
     def reflectance(sine: np.ndarray | float) -> np.ndarray:
         overcast = thickness / (thickness + (sine + p.cloud_slant) / (1 + p.cloud_slant))
         return 1 - (1 - scattering / (1 + 6.43 * sine)) * (1 - cloud * overcast)
 
-    thinness = np.exp(-height / VAPOUR_HEIGHT)
+    thinness = np.exp(-height / p.vapour_height)
     return Sky(
-        height,
         glacier,
         cooling,
         thinness,
@@ -89,26 +88,19 @@ def free_air(p: Parameters, sky: Sky, i: Index, ta700: Real, maritime: Real) -> 
     sun = sky.insolation[i] / 100
     cold = mean_above(p.cold_onset + ZERO_CELSIUS - ta700, 6.0)
     layering = (1 - p.maritime_mixing * maritime) * (1 - p.sun_mixing * sun)
-    desert = (1 - sky.wetness[i]) ** 4 * (1 - maritime) * (1 - p.desert_height * sky.height[i])
-    lapse = (
-        p.lapse_rate
-        + p.lapse_wet * sky.wetness[i]
-        + p.lapse_sun * sun
-        + p.lapse_desert * (sun - 3) * desert
-        + p.lapse_maritime * maritime
-        - p.lapse_cold * cold * layering
-    )
+    desert = (1 - sky.wetness[i]) ** 4 * (1 - maritime)
+    lapse = p.lapse_rate + p.lapse_desert * (sun - 3) * desert - p.lapse_cold * cold * layering
     return ta700 + HEIGHT_700 * lapse - sky.cooling[i]
 
 
 @inlined
 def air_over(p: Parameters, sky: Sky, i: Index, ta700: Real, maritime: Real) -> Air:
     celsius, cloud = ta700 - ZERO_CELSIUS, sky.cloud[i]
-    clear = 1 / (1 + p.vapour_opacity * sky.thinness[i] * exponential(VAPOUR_GROWTH * celsius))
+    clear = 1 / (1 + p.vapour_opacity * sky.thinness[i] * exponential(p.vapour_growth * celsius))
     absorbed = p.dry_absorption + p.vapour_absorption * (1 - clear)
     surviving = 1 - p.upward_absorption * absorbed
     emitter = ta700 - p.emission_depth - p.emission_rise * celsius - p.emission_wet * sky.wetness[i]
-    cloud_top = ta700 - p.cloud_depth - p.cloud_rise * celsius
+    cloud_top = ta700 - p.cloud_rise * celsius
     in_window = (1 - cloud) * (1 - clear) * black_body(ta700) + cloud * black_body(cloud_top)
     return Air(
         free_air(p, sky, i, ta700, maritime),

@@ -22,7 +22,6 @@ from adem.climate.whitening import (
 )
 from adem.schemes.catalogue import Weather
 
-LASTING_SNOW = 30.0  # mm: snow beyond this at the end of August turns to ice, and leaves the budget
 ALBEDO_TOLERANCE = 0.003  # K, for a published scheme: well below the spin-up's tolerance
 RADIATIVE_DAMPING, SEA_EXCHANGE = 2.5, 10.0  # W m-2 K-1: for a first guess of F3
 FLATTEST, STEEPEST = -0.5, -50.0  # W m-2 K-1: limits on F3, which keep Eq. 3 diagonally dominant
@@ -148,7 +147,11 @@ class TileColumns:
 
     def _kept_snow(self) -> np.ndarray:
         end_of_summer = self._month.number == months.AUGUST
-        return np.minimum(self._snow_water, LASTING_SNOW) if end_of_summer else self._snow_water
+        return (
+            np.minimum(self._snow_water, self._p.lasting_snow)
+            if end_of_summer
+            else self._snow_water
+        )
 
     def state(self) -> State:
         before, land, sea = self._before, self._month.land_tiles, self._month.sea_tiles

@@ -74,7 +74,7 @@ def of_sea(
     pack, storage = now.pack, sea.inertia * (enthalpy - enthalpy_before)
     given = sea.inertia * (sea.unheated - enthalpy_before)
     convergence = given if sea.free else storage - at_sea.by_area(now, *at_sea.gains(now))
-    water_air = pack.water + at_sea.SCREEN_SHARE * (light.air.free - pack.water)
+    water_air = pack.water + p.screen_share * (light.air.free - pack.water)
     on_water_and_ice = {
         "ts": (pack.water, skin),
         "ts_sea": (pack.water, skin),
@@ -90,7 +90,7 @@ def of_sea(
         "surface_storage": storage,
         "ocean_convergence": convergence,
         "siconc": pack.cover,
-        "sivol": pack.frozen * at_sea.ICE_PER_KELVIN,
+        "sivol": pack.frozen * at_sea.ice_per_kelvin(p),
         "tile_convergence": convergence,
         "tile_frozen": pack.frozen,
         "tile_ice_cover": pack.cover,
@@ -121,4 +121,4 @@ def of_cells(
     fields["snc_seasonal"] = weighted_mean(
         land_tiles.total(land["snc"] * seasonal), land_tiles.total(seasonal * 1.0)
     )
-    return fields | {"land_height": geography.height * (geography.land > 0)}
+    return fields | {"land_height": geography.height * (geography.land > 0), "land": geography.land}

@@ -11,14 +11,12 @@ from adem.climate.extended.atmosphere import Air
 from adem.climate.extended.parameters import Parameters
 from adem.climate.ramps import clamp, share_above
 
-SOIL_CAPACITY = 200.0  # mm
-DRAINAGE = 0.6  # mm a day from a full soil
-
 
 class Site(NamedTuple):
     precipitation: Real  # mm a day
     wetness: Real  # 0 in a dry month, toward 1 in a rainy one
-    height: Real  # km
+    forest: Real
+    relief: Real  # km, the spread of the heights
 
 
 class Snow(NamedTuple):
@@ -47,12 +45,12 @@ def _covered(depth: Real) -> Real:
 def _snow_spell(
     p: Parameters, site: Site, celsius: Real, sun: Real, before: Real, days: float
 ) -> Snow:
-    spread = p.daily_spread / (1 + p.spread_sun * sun)
+    spread = p.daily_spread + p.spread_sun * share_above(sun - 1, 1.0)
     falling = celsius + p.snowfall_offset + p.snowfall_wet * site.wetness
     fall = days * snowpack.snowfall(site.precipitation, falling, spread)
-    over_snow = celsius + p.melt_offset + p.melt_sun * sun
+    over_snow = celsius + p.melt_offset + p.melt_forest * site.forest
     melting = days * snowpack.degree_day_melt(over_snow, spread, p.melt_factor)
-    subliming = days * p.sublimation * sun * (1 + p.sublimation_height * site.height)
+    subliming = days * p.sublimation * sun
     # Only snow-covered ground loses snow: water = supply - loss * covered(water / full_snow).
     supply, loss = before + fall, melting + subliming
     capped, linear = np.minimum(supply, p.full_snow + loss), p.full_snow + 2 * loss
@@ -78,7 +76,8 @@ def snow_month(
 
     Snow answers to the air mass and the Sun, not to the skin, so each tile has one solution.
     """
-    celsius, sun, trend = air.free - ZERO_CELSIUS, air.sunlight / 100, p.snow_trend * warming
+    celsius = air.free - ZERO_CELSIUS - p.snow_lag * warming - p.slope_shelter * site.relief
+    sun, trend = air.sunlight / 100, p.snow_trend * warming
     early = _snow_spell(p, site, celsius - trend, sun, before, days / 2)
     late = _snow_spell(p, site, celsius + trend, sun, early.water, days / 2)
     return Snow(
@@ -102,8 +101,8 @@ def potential_evaporation(p: Parameters, air: Air, radiation: Real) -> Real:
 
 
 @inlined
-def soil_month(before: Real, inflow: Real, demand: Real, days: float) -> Soil:
+def soil_month(p: Parameters, before: Real, inflow: Real, demand: Real, days: float) -> Soil:
     """A bucket: evaporation and drainage go with its level, and quick runoff with the square."""
-    linear, supply = SOIL_CAPACITY + demand + DRAINAGE * days, before + inflow
+    linear, supply = p.soil_capacity + demand + p.drainage * days, before + inflow
     full = 2 * supply / (linear + np.sqrt(linear * linear + 4 * inflow * supply))
-    return Soil(SOIL_CAPACITY * full, demand * full, (inflow * full + DRAINAGE * days) * full)
+    return Soil(p.soil_capacity * full, demand * full, (inflow * full + p.drainage * days) * full)

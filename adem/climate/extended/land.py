@@ -18,14 +18,13 @@ from adem.climate.extended.hydrology import (
 from adem.climate.extended.parameters import Parameters
 from adem.climate.extended.surface import Exchange, exchange, unless_given
 
-ICE_SHEET_ALBEDO = 0.8  # of its dry snow, with no plant or rock to darken it (Robock 1980)
-
 
 class Land(NamedTuple):
     """What is given of each tile in one month."""
 
     sky: Sky
     days: float
+    relief: np.ndarray
     forest: np.ndarray
     bare_albedo: np.ndarray
     maritime: np.ndarray  # share of the low air that is fresh from open water
@@ -59,18 +58,22 @@ def ground_under(
     air = air_over(p, land.sky, i, ta700, land.maritime[i])
     days = land.days
     bare = land.bare_albedo[i]
-    site = Site(land.precipitation[i], land.sky.wetness[i], land.sky.height[i])
+    site = Site(land.precipitation[i], land.sky.wetness[i], land.forest[i], land.relief[i])
     snow = snow_month(p, air, site, ta700 - land.air_before[i], land.snow_before[i], days)
-    dry = p.cold_snow_albedo + land.sky.glacier[i] * (ICE_SHEET_ALBEDO - p.cold_snow_albedo)
+    dry = p.cold_snow_albedo + land.sky.glacier[i] * (p.ice_sheet_albedo - p.cold_snow_albedo)
     in_open = dry + snow.wetness * (p.wet_snow_albedo - dry)
-    white = unless_given(in_open + p.forest_masking * land.forest[i] * (bare - in_open), white)
+    white = unless_given(in_open + land.forest[i] * (bare - in_open), white)
     cover = unless_given(snow.cover, cover)
     albedo = bare + cover * (white - bare)
     absorbed, reflected = short_wave(air, albedo)
     demand = potential_evaporation(p, air, absorbed + long_wave(air, air.free)[0])
     inflow = days * land.precipitation[i] - snow.fall + snow.melt
     soil = soil_month(
-        land.soil_before[i], inflow, days * demand * (1 - cover) * (1 - land.sky.glacier[i]), days
+        p,
+        land.soil_before[i],
+        inflow,
+        days * demand * (1 - cover) * (1 - land.sky.glacier[i]),
+        days,
     )
     fusion = FUSION_HEAT / (days * DAY)
     vapour = VAPORISATION_HEAT / (days * DAY) * (soil.evaporation + snow.sublimation)
@@ -99,8 +102,7 @@ def balance(
     p: Parameters, land: Land, i: Index, ground: Ground, skin: Real
 ) -> tuple[Exchange, Real]:
     """The exchange with the air at a skin temperature, and the heat that Eq. 2 then has left."""
-    unstable = p.unstable_exchange + p.forest_exchange * land.forest[i]
-    flux = exchange(ground.air, skin, ground.absorbed, p.stable_exchange, unstable)
+    flux = exchange(p, ground.air, skin, ground.absorbed, p.stable_exchange, p.unstable_exchange)
     stored = inertia(p, land) * (skin - land.skin_before[i])
     return flux, flux.radiation - flux.sensible - ground.evaporation - ground.melt - stored
 

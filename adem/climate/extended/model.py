@@ -3,39 +3,38 @@
 import numpy as np
 
 from adem.basics import months
-from adem.basics.constants import MIXED_LAYER_CAPACITY, ZERO_CELSIUS
+from adem.basics.constants import ZERO_CELSIUS
+from adem.basics.parameters import usual_values
 from adem.climate.case import Case, State
-from adem.climate.extended.atmosphere import VAPOUR_GROWTH, Sky, sky_over
+from adem.climate.extended.atmosphere import Sky, sky_over
 from adem.climate.extended.circulation import Circulation
 from adem.climate.extended.columns import Month, TileColumns
-from adem.climate.extended.hydrology import SOIL_CAPACITY
 from adem.climate.extended.land import Land
 from adem.climate.extended.ocean import Ocean, OceanMonth
-from adem.climate.extended.parameters import Parameters, fitted
+from adem.climate.extended.parameters import TABLE, Parameters
 from adem.climate.extended.sea import Sea
 from adem.climate.extended.tiles import LAND_KINDS, Tiles, land_tiles, sea_tiles
 from adem.climate.solver.links import Links
 from adem.schemes.catalogue import zero_isotherm
 
-GLACIER_ICE_ALBEDO = 0.5  # where its snow has melted
-PRECIPITATION_GROWTH = 0.04  # K-1: of the water that falls on land, in an abnormal case
-
 
 class Extended:
     """Each cell is divided into tiles, and only those that exist are computed."""
 
-    def __init__(self, case: Case, parameters: Parameters | None = None) -> None:
-        self.case, self._p = case, parameters or fitted()
+    def __init__(self, case: Case) -> None:
+        self.case, self._p = case, Parameters(**usual_values(Parameters, TABLE) | case.parameters)
         geography, departure = case.geography, case.departure
         # The 0 °C rule jumps, so extrapolating over years would mislead.
         smooth = departure and departure.sea_anomaly is None and zero_isotherm not in case.schemes
         self.slow = "enthalpy" if smooth else None
         self._land, self._sea = land_tiles(geography), sea_tiles(geography)
-        self._circulation, self._ocean = Circulation(case, self._p), Ocean(case, self._sea)
+        self._circulation, self._ocean = Circulation(case, self._p), Ocean(case, self._p, self._sea)
         self._land_sky, self._sea_sky = self._skies(self._land), self._skies(self._sea)
         glacier, cell = self._land.glacier, self._land.cell
         self._forest = np.where(glacier, 0, geography.forest[cell])
-        self._bare_albedo = np.where(glacier, GLACIER_ICE_ALBEDO, geography.bare_albedo[cell])
+        self._bare_albedo = np.where(
+            glacier, self._p.glacier_ice_albedo, geography.bare_albedo[cell]
+        )
         gain = np.exp(self._p.mountain_rain * self._land.above_mean)
         self._orographic = gain * geography.land[cell] / self._land.total(gain)[cell]
         if departure:  # the change of evaporation condenses where it arises
@@ -53,7 +52,7 @@ class Extended:
             "air": air,
             "skin": every_kind * (air + 15),
             "snow": every_kind * 0,
-            "soil": every_kind * SOIL_CAPACITY / 2,
+            "soil": every_kind * self._p.soil_capacity / 2,
             "enthalpy": self._ocean.observed[months.JULY],
             "ice_skin": np.full_like(air, ZERO_CELSIUS),
             "sea": self.case.normals["sst"][months.JULY],
@@ -64,6 +63,9 @@ class Extended:
 
     def links(self, month: int) -> Links:
         return self._circulation.heat_links(month)
+
+    def normal_transport(self, month: int) -> tuple[np.ndarray, np.ndarray]:
+        return self._circulation.normal_transport(month)
 
     def columns(self, month: int, before: State) -> TileColumns:
         enthalpy = before["enthalpy"][self._sea.cell]
@@ -86,6 +88,7 @@ class Extended:
         return Land(
             sky=self._land_sky[month],
             days=float(months.DAYS[month]),
+            relief=self._land.relief,
             forest=self._forest,
             bare_albedo=self._bare_albedo,
             maritime=maritime[cell],
@@ -100,7 +103,7 @@ class Extended:
     def _sea_in(
         self, month: int, before: np.ndarray, given: OceanMonth, maritime: np.ndarray
     ) -> Sea:
-        cell, inertia = self._sea.cell, float(MIXED_LAYER_CAPACITY / months.SECONDS[month])
+        cell, inertia = self._sea.cell, float(self._ocean.capacity / months.SECONDS[month])
         return Sea(
             sky=self._sea_sky[month],
             inertia=inertia,
@@ -120,7 +123,7 @@ class Extended:
         warming = self.case.grid.mean(air_before - departure.normal["ta700"][month - 1])
         return (
             self._condensation[month]
-            + np.expm1(VAPOUR_GROWTH * warming) * self._vapour_convergence[month]
+            + np.expm1(self._p.vapour_growth * warming) * self._vapour_convergence[month]
         )
 
     def _precipitation(self, month: int, air_before: np.ndarray) -> np.ndarray:
@@ -131,10 +134,16 @@ class Extended:
         normal = case.departure.normal
         uplift = (case.geography.height - normal["land_height"][month]) / 1000
         warming = air_before - normal["ta700"][month - 1] - self._p.height_lapse * uplift
-        return case.normals["precipitation"][month] * np.exp(PRECIPITATION_GROWTH * warming)
+        return case.normals["precipitation"][month] * np.exp(self._p.precipitation_growth * warming)
 
     def _skies(self, tiles: Tiles) -> list[Sky]:
         normals, sun = self.case.normals, self.case.sunlight
-        given = normals["cloud"], normals["precipitation"], sun.insolation, sun.sun_height
+        given = (
+            normals["cloud"],
+            normals["precipitation"],
+            sun.insolation,
+            sun.sun_height,
+            self._circulation.anticyclone,
+        )
         on_tiles = zip(*(field.take(tiles.cell, axis=1) for field in given), strict=True)
         return [sky_over(self._p, tiles, *month) for month in on_tiles]

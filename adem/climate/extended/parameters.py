@@ -1,203 +1,109 @@
-"""The global parameters of the extended physics. `python -m forcing.fit` sets their values."""
+"""The constants of the extended physics. `python -m forcing.fit climate` sets the fitted ones."""
+# ruff: noqa: E501
+# fmt: off
 
-from functools import cache
-from typing import Annotated, NamedTuple, get_type_hints
+from typing import Annotated, NamedTuple
 
-from adem.basics import resources
+from adem.basics.parameters import SHARE, Fitted, Parameter
 
-
-class Prior(NamedTuple):
-    """What was held of a parameter before the fit: a first guess, and physical bounds."""
-
-    guess: float
-    low: float
-    high: float
-    unit: str
-    meaning: str
+TABLE = "fitted_parameters"
 
 
 class Parameters(NamedTuple):
     # Transport
-    air_capacity: Annotated[float, Prior(7, 4, 10, "MJ m-2 K-1", "Heat capacity of the air")]
-    diffusivity: Annotated[
-        float, Prior(3, 1, 6, "1e6 m2 s-1", "Eddy diffusivity K in middle latitudes")
-    ]
-    tropical_diffusivity: Annotated[
-        float, Prior(4, 0, 14, "1e6 m2 s-1", "Added to K, times cos⁸ of latitude")
-    ]
-    polar_diffusivity: Annotated[
-        float, Prior(0, -0.9, 5, "1e6 m2 s-1", "Added to K, times sin¹⁶ of latitude")
-    ]
-    winter_mixing: Annotated[float, Prior(0, -0.4, 0.5, "1", "Relative gain of K in midwinter")]
-    surface_wind_share: Annotated[
-        float, Prior(1, 0.2, 1.6, "1", "Weight of the surface geostrophic wind in advection")
-    ]
-    spread_share: Annotated[
-        float, Prior(0.5, 0, 1, "1", "Share of condensation heat that overturning spreads")
-    ]
-    spread_length: Annotated[float, Prior(1500, 500, 3500, "km", "Distance over which it spreads")]
-    wave_damping: Annotated[
-        float,
-        Prior(4, 0, 12, "W m-2 K-1", "Overturning's damping of departures from the zonal mean"),
-    ]
-    summer_damping: Annotated[float, Prior(0.3, -1, 1, "1", "Its relative gain in midsummer")]
-    polar_damping: Annotated[
-        float, Prior(0.7, 0, 1, "1", "Share of it lost at the pole, times sin² of latitude")
-    ]
-    maritime_days: Annotated[float, Prior(3, 1, 8, "day", "Time for low air to forget the sea")]
-    maritime_westerly: Annotated[
-        float, Prior(0.3, 0, 1, "1e6 m2 s-1 K-1", "Thermal wind that carries sea air inland")
-    ]
+    air_capacity: Annotated[float, Parameter(10, 5, 12, "MJ m-2 K-1", "Heat capacity of the air: that of the whole column")]
+    diffusivity: Annotated[float, Fitted(3, 1, 6, "1e6 m2 s-1", "Eddy diffusivity K in middle latitudes")]
+    tropical_diffusivity: Annotated[float, Fitted(4, 0, 14, "1e6 m2 s-1", "Added to K, times cos⁸ of latitude")]
+    polar_diffusivity: Annotated[float, Fitted(1, 0, 5, "1e6 m2 s-1", "Added to K, times sin¹⁶ of latitude")]
+    winter_mixing: Annotated[float, Fitted(0.2, 0, 0.5, SHARE, "Relative gain of K in midwinter")]
+    wind_share: Annotated[float, Fitted(0.5, 0, 1, SHARE, "Share of the wind's advection that rising and sinking air does not undo")]
+    spread_share: Annotated[float, Fitted(0.5, 0, 1, SHARE, "Share of condensation heat that overturning spreads")]
+    spread_length: Annotated[float, Parameter(1500, 500, 3500, "km", "Distance over which it spreads")]
+    wave_damping: Annotated[float, Fitted(8, 0, 25, "W m-2 K-1", "Overturning's damping of departures from the zonal mean, times cos² of latitude")]
+    summer_damping: Annotated[float, Fitted(0.3, 0, 1, SHARE, "Its relative gain in midsummer")]
+    ridge_heating: Annotated[float, Fitted(0.5, 0, 2, "W m-3", "Heating by sinking air, for each metre of ridge at 700 hPa")]
+    hadley_heating: Annotated[float, Fitted(40, 0, 120, "W m-2", "Heating by the Hadley cell's sinking branch, which the rest pays for")]
+    hadley_latitude: Annotated[float, Parameter(28, 22, 34, "°N", "Mean latitude of that branch", (0, 90))]
+    mountain_waves: Annotated[float, Fitted(0.4, 0, 0.8, SHARE, "Wind that crosses new high ground, over the wind aloft")]
+    maritime_days: Annotated[float, Parameter(3, 1, 8, "day", "Time for low air to forget the sea")]
+    maritime_westerly: Annotated[float, Parameter(0.3, 0, 1, SHARE, "Weight of the 700 hPa wind in carrying sea air inland")]
+    low_diffusivity: Annotated[float, Parameter(1, 0.3, 3, "1e6 m2 s-1", "Eddy diffusivity of the air near the ground")]
     # The free air near the ground
-    lapse_rate: Annotated[
-        float, Prior(5.5, 3.5, 7.5, "K km-1", "Lapse rate below 700 hPa in warm dry air")
-    ]
-    lapse_wet: Annotated[float, Prior(0, -2.5, 1, "K km-1", "Its change in a rainy month")]
-    lapse_sun: Annotated[
-        float, Prior(0, -0.4, 0.4, "K km-1", "Its change for 100 W m-2 of insolation")
-    ]
-    lapse_desert: Annotated[
-        float,
-        Prior(0.2, 0, 0.8, "K km-1", "Its further change for 100 W m-2 above 300, in a desert"),
-    ]
-    desert_height: Annotated[
-        float, Prior(0.15, 0, 0.4, "km-1", "Share of that lost with each km of height")
-    ]
-    lapse_maritime: Annotated[float, Prior(0, -2, 2, "K km-1", "Its change in sea air")]
-    lapse_cold: Annotated[float, Prior(0.14, 0, 0.35, "km-1", "Its fall for each kelvin of cold")]
-    cold_onset: Annotated[
-        float, Prior(0, -15, 10, "°C", "700 hPa temperature below which it falls")
-    ]
-    maritime_mixing: Annotated[
-        float, Prior(0.5, 0, 1.5, "1", "Share of that fall that sea air undoes")
-    ]
-    sun_mixing: Annotated[
-        float, Prior(0.1, 0, 0.25, "1", "Share of that fall that 100 W m-2 of insolation undoes")
-    ]
-    height_lapse: Annotated[
-        float, Prior(4.2, 2.5, 6.5, "K km-1", "Cooling of the free air with the ground's height")
-    ]
-    band_lapse: Annotated[
-        float, Prior(0.5, -1, 2.5, "K km-1", "Further cooling with height within a cell")
-    ]
-    ice_sheet_lapse: Annotated[
-        float, Prior(1, -1, 3, "K km-1", "Further cooling with height over an ice sheet")
-    ]
-    ice_sheet_sun: Annotated[
-        float, Prior(0.5, 0, 2, "K", "Further cooling there for 100 W m-2 of insolation")
-    ]
+    lapse_rate: Annotated[float, Fitted(5.5, 3.5, 7.5, "K km-1", "Lapse rate below 700 hPa in warm air", (0, 9.8))]
+    lapse_cloud: Annotated[float, Fitted(1, 0, 3, "K km-1", "Its fall from a clear sky to an overcast one")]
+    lapse_high: Annotated[float, Fitted(0.5, 0, 2, "K km-1", "Its fall for 10 hPa of anticyclone at sea level")]
+    lapse_desert: Annotated[float, Fitted(0.2, 0, 0.8, "K km-1", "Its rise for 100 W m-2 of insolation above 300, in a desert")]
+    lapse_cold: Annotated[float, Fitted(0.14, 0, 0.35, "km-1", "Its fall for each kelvin of cold")]
+    cold_onset: Annotated[float, Fitted(5, -5, 20, "°C", "700 hPa temperature below which it falls")]
+    maritime_mixing: Annotated[float, Fitted(0.5, 0, 1.5, "1", "Share of that fall that sea air undoes")]
+    sun_mixing: Annotated[float, Fitted(0.1, 0, 0.25, SHARE, "Share of that fall that 100 W m-2 of insolation undoes")]
+    height_lapse: Annotated[float, Fitted(4.2, 2.5, 6.5, "K km-1", "Cooling of the free air with the ground's mean height", (0, 9.8))]
+    band_lapse: Annotated[float, Parameter(6.5, 4, 8, "K km-1", "Its cooling with height within a cell: the standard atmosphere's", (0, 9.8))]
+    ice_sheet_lapse: Annotated[float, Fitted(1, -1, 3, "K km-1", "Further cooling with height over an ice sheet")]
     # Long wave
-    window: Annotated[float, Prior(0.33, 0.2, 0.45, "1", "Share of emission in the window")]
-    vapour_opacity: Annotated[float, Prior(0.45, 0.1, 1.5, "1", "Opacity of the window at 0 °C")]
-    emission_depth: Annotated[
-        float,
-        Prior(28, 12, 45, "K", "Emission outside the window is this much colder than 700 hPa"),
-    ]
-    emission_rise: Annotated[
-        float, Prior(0.25, 0, 0.5, "K K-1", "Growth of that depth with warmth (vapour feedback)")
-    ]
-    emission_wet: Annotated[float, Prior(8, 0, 30, "K", "Its growth in a rainy month")]
-    cloud_depth: Annotated[
-        float, Prior(0, -8, 25, "K", "Cloud tops are this much colder than 700 hPa")
-    ]
-    cloud_rise: Annotated[float, Prior(0.3, 0, 1, "K K-1", "Growth of that depth with warmth")]
-    sky_emissivity: Annotated[
-        float, Prior(0.95, 0.85, 1, "1", "Of the sky outside the window, seen from below")
-    ]
-    cloud_base: Annotated[
-        float, Prior(0.8, 0.5, 1, "1", "Window emission of cloud bases over that of low air")
-    ]
+    window: Annotated[float, Parameter(0.33, 0.2, 0.45, SHARE, "Share of emission in the window")]
+    vapour_opacity: Annotated[float, Parameter(0.45, 0.1, 1.5, "1", "Opacity of the window at 0 °C")]
+    vapour_growth: Annotated[float, Parameter(0.06, 0.05, 0.075, "K-1", "Growth of water vapour with the 700 hPa temperature")]
+    vapour_height: Annotated[float, Parameter(2.2, 1.5, 3, "km", "Scale height of water vapour")]
+    emission_depth: Annotated[float, Fitted(28, 12, 45, "K", "Emission outside the window is this much colder than 700 hPa")]
+    emission_rise: Annotated[float, Fitted(0.25, 0, 0.5, SHARE, "Growth of that depth for each kelvin of warmth (vapour feedback)")]
+    emission_wet: Annotated[float, Fitted(8, 0, 30, "K", "Its growth in a rainy month")]
+    half_wet: Annotated[float, Parameter(2.5, 1, 5, "mm day-1", "Precipitation at which a month counts as half rainy")]
+    cloud_rise: Annotated[float, Parameter(0.3, 0, 1, SHARE, "Share of a warming at 700 hPa that cloud tops escape by rising")]
+    sky_emissivity: Annotated[float, Parameter(0.95, 0.85, 1, SHARE, "Of the sky outside the window, seen from below")]
+    cloud_base: Annotated[float, Parameter(0.8, 0.5, 1, SHARE, "Window emission of cloud bases over that of low air")]
     # Short wave
-    scattering: Annotated[
-        float, Prior(0.33, 0.2, 0.5, "1", "Clear-sky reflectance at grazing incidence")
-    ]
-    cloud_thickness: Annotated[
-        float, Prior(0.35, 0.1, 1.2, "1", "Scaled optical depth of cloud in a dry month")
-    ]
-    cloud_thickness_wet: Annotated[float, Prior(0.2, 0, 1, "1", "Its gain in a rainy month")]
-    cloud_slant: Annotated[
-        float, Prior(0.3, 0, 1.5, "1", "Softens the brightening of cloud under a low sun")
-    ]
-    dry_absorption: Annotated[
-        float, Prior(0.14, 0.08, 0.24, "1", "Sunlight absorbed by dry air and cloud")
-    ]
-    vapour_absorption: Annotated[
-        float, Prior(0.2, 0.05, 0.3, "1", "Absorbed besides when vapour closes the window")
-    ]
-    upward_absorption: Annotated[
-        float, Prior(0.4, 0, 1, "1", "Absorption of reflected light over that of incoming")
-    ]
+    scattering: Annotated[float, Parameter(0.28, 0.2, 0.5, SHARE, "Clear-sky reflectance at grazing incidence")]
+    cloud_thickness: Annotated[float, Fitted(0.7, 0.2, 2, "1", "Scaled optical depth of cloud in a rainy month")]
+    cloud_slant: Annotated[float, Fitted(0.5, 0, 2, "1", "Softens the brightening of cloud under a low sun")]
+    dry_absorption: Annotated[float, Fitted(0.14, 0.08, 0.24, SHARE, "Sunlight absorbed by dry air and cloud")]
+    vapour_absorption: Annotated[float, Parameter(0.2, 0.05, 0.3, SHARE, "Absorbed besides when vapour closes the window")]
+    upward_absorption: Annotated[float, Parameter(0.4, 0, 1, SHARE, "Absorption of reflected light over that of incoming")]
     # Land
-    land_capacity: Annotated[float, Prior(3, 0.5, 8, "MJ m-2 K-1", "Heat capacity of the ground")]
-    stable_exchange: Annotated[
-        float, Prior(4.5, 2, 15, "W m-2 K-1", "Sensible heat coefficient in stable air")
-    ]
-    unstable_exchange: Annotated[float, Prior(22, 10, 50, "W m-2 K-1", "Its gain in unstable air")]
-    forest_exchange: Annotated[float, Prior(15, 0, 40, "W m-2 K-1", "Its further gain over forest")]
-    screen_exchange: Annotated[
-        float, Prior(50, 25, 200, "W m-2 K-1", "Sensible heat per kelvin between ground and 2 m")
-    ]
-    evaporation_efficiency: Annotated[
-        float, Prior(1.2, 0.8, 1.5, "1", "Priestley-Taylor coefficient")
-    ]
-    # Snow and ice
-    snowfall_offset: Annotated[
-        float, Prior(-1, -6, 4, "K", "Added to the free air to part snow from rain")
-    ]
-    snowfall_wet: Annotated[float, Prior(0, -8, 4, "K", "Added besides in a rainy month")]
-    melt_offset: Annotated[
-        float, Prior(-1, -8, 4, "K", "Added to the free air to give the air over snow")
-    ]
-    melt_sun: Annotated[float, Prior(1, 0, 4, "K", "Added besides, for 100 W m-2 of sunlight")]
-    snow_trend: Annotated[
-        float,
-        Prior(0.35, 0.15, 0.6, "1", "Departure of each half month, over the month's warming aloft"),
-    ]
-    daily_spread: Annotated[
-        float, Prior(8, 4, 13, "K", "Half-range of daily temperature in a month")
-    ]
-    spread_sun: Annotated[
-        float, Prior(0.2, 0, 1, "1", "Narrowing of that range for 100 W m-2 of sunlight")
-    ]
-    melt_factor: Annotated[float, Prior(3.5, 1.5, 8, "mm K-1 day-1", "Degree-day factor")]
-    sublimation: Annotated[
-        float, Prior(0.1, 0, 0.5, "mm day-1", "Sublimation for 100 W m-2 of sunlight")
-    ]
-    sublimation_height: Annotated[
-        float, Prior(0.3, 0, 1.5, "km-1", "Its relative growth with height")
-    ]
-    mountain_rain: Annotated[
-        float, Prior(0.4, 0, 1.5, "km-1", "Growth of precipitation with height within a cell")
-    ]
-    full_snow: Annotated[float, Prior(20, 5, 50, "mm", "Snow water that covers all the ground")]
-    cover_memory: Annotated[
-        float, Prior(0.5, 0, 1, "1", "Weight of the earlier cover while snow spreads")
-    ]
-    cold_snow_albedo: Annotated[
-        float, Prior(0.72, 0.6, 0.85, "1", "Of dry seasonal snow in the open")
-    ]
-    wet_snow_albedo: Annotated[float, Prior(0.55, 0.4, 0.7, "1", "Of melting snow in the open")]
-    forest_masking: Annotated[
-        float, Prior(0.8, 0.3, 1, "1", "Share of snow that full forest hides")
-    ]
-    cold_ice_albedo: Annotated[float, Prior(0.75, 0.6, 0.85, "1", "Of cold sea ice")]
-    wet_ice_albedo: Annotated[float, Prior(0.5, 0.35, 0.65, "1", "Of melting sea ice")]
-    ice_melt_onset: Annotated[
-        float, Prior(0, -5, 8, "°C", "Free air at which half the sea ice is wet")
-    ]
-    # Sea
-    sea_exchange: Annotated[
-        float, Prior(1.3, 0.6, 2.2, "J m-3 K-1", "Sensible heat per wind speed in unstable air")
-    ]
-    sea_humidity: Annotated[float, Prior(0.8, 0.7, 0.88, "1", "Relative humidity over the sea")]
-
-
-def priors() -> dict[str, Prior]:
-    hints = get_type_hints(Parameters, include_extras=True)
-    return {name: hint.__metadata__[0] for name, hint in hints.items()}
-
-
-@cache
-def fitted() -> Parameters:
-    table = resources.table("fitted_parameters")
-    return Parameters(**dict(zip(table["name"].tolist(), table["value"].tolist(), strict=True)))
+    land_capacity: Annotated[float, Parameter(3, 0.5, 8, "MJ m-2 K-1", "Heat capacity of the ground")]
+    stable_exchange: Annotated[float, Fitted(4.5, 1, 15, "W m-2 K-1", "Sensible heat coefficient in stable air")]
+    unstable_exchange: Annotated[float, Parameter(22, 10, 50, "W m-2 K-1", "Its gain in unstable air")]
+    stability_spread: Annotated[float, Parameter(3, 1, 6, "K", "Half-range over which air goes from stable to unstable")]
+    screen_exchange: Annotated[float, Parameter(50, 25, 200, "W m-2 K-1", "Sensible heat per kelvin between ground and 2 m")]
+    evaporation_efficiency: Annotated[float, Parameter(1.26, 0.8, 1.5, "1", "Priestley and Taylor's coefficient")]
+    soil_capacity: Annotated[float, Parameter(200, 75, 400, "mm", "Water that the soil can hold")]
+    drainage: Annotated[float, Parameter(0.6, 0, 2, "mm day-1", "Drainage from a full soil")]
+    precipitation_growth: Annotated[float, Parameter(0.04, 0.02, 0.07, "K-1", "Growth of precipitation on land with warming")]
+    mountain_rain: Annotated[float, Fitted(0.6, 0, 2, "km-1", "Growth of precipitation with height within a cell")]
+    # Snow
+    snowfall_offset: Annotated[float, Fitted(-1, -10, 4, "K", "Added to the free air to part snow from rain")]
+    snowfall_wet: Annotated[float, Fitted(3, 0, 12, "K", "Added besides in a rainy month, whose rain comes with warm air")]
+    melt_offset: Annotated[float, Fitted(-1, -8, 4, "K", "Added to the free air to give the air over snow")]
+    melt_forest: Annotated[float, Fitted(2, 0, 8, "K", "Added besides under a dark canopy")]
+    slope_shelter: Annotated[float, Fitted(2, 0, 10, "K km-1", "Cooling of snow on shaded slopes, by the spread of the cell's heights")]
+    snow_lag: Annotated[float, Fitted(0.2, 0, 0.8, "month", "Delay of the ground's season behind the air's")]
+    snow_trend: Annotated[float, Parameter(0.35, 0.15, 0.6, "1", "Departure of each half month, over the month's warming aloft")]
+    daily_spread: Annotated[float, Fitted(8, 2, 13, "K", "Half-range of temperature in a month with no sun")]
+    spread_sun: Annotated[float, Fitted(6, 0, 16, "K", "Its growth under a high Sun, by the daily cycle")]
+    melt_factor: Annotated[float, Parameter(3, 1.5, 8, "mm K-1 day-1", "Degree-day factor")]
+    sublimation: Annotated[float, Fitted(0.1, 0, 0.5, "mm day-1", "Sublimation for 100 W m-2 of sunlight")]
+    full_snow: Annotated[float, Fitted(20, 3, 50, "mm", "Snow water that covers all the ground")]
+    cover_memory: Annotated[float, Fitted(0.5, 0, 1, SHARE, "Weight of the earlier cover while snow spreads")]
+    lasting_snow: Annotated[float, Parameter(30, 10, 100, "mm", "Snow beyond this at the end of August turns to ice")]
+    cold_snow_albedo: Annotated[float, Parameter(0.72, 0.6, 0.85, SHARE, "Of dry seasonal snow in the open")]
+    wet_snow_albedo: Annotated[float, Parameter(0.6, 0.4, 0.7, SHARE, "Of melting snow in the open")]
+    ice_sheet_albedo: Annotated[float, Parameter(0.8, 0.7, 0.87, SHARE, "Of dry snow on an ice sheet (Robock 1980)")]
+    glacier_ice_albedo: Annotated[float, Parameter(0.5, 0.3, 0.6, SHARE, "Of an ice sheet whose snow has melted")]
+    # Sea and sea ice
+    mixed_layer_depth: Annotated[float, Parameter(60, 25, 150, "m", "Depth of the sea's mixed layer (h)")]
+    sea_exchange: Annotated[float, Fitted(1.3, 0.3, 2.2, "J m-3 K-1", "Sensible heat per wind speed in unstable air")]
+    stable_share: Annotated[float, Parameter(0.4, 0.2, 0.8, SHARE, "Sensible heat at sea in stable air, over that in unstable")]
+    screen_share: Annotated[float, Parameter(0.35, 0.2, 0.6, SHARE, "Share of the step from the water to the free air that lies below 2 m")]
+    bulk_transfer: Annotated[float, Parameter(1.3e-3, 1e-3, 1.8e-3, "1", "Bulk coefficient of evaporation")]
+    sea_humidity: Annotated[float, Fitted(0.8, 0.7, 0.88, SHARE, "Relative humidity over the sea")]
+    open_sea_spread: Annotated[float, Parameter(2.9, 1.5, 4.5, "K", "Half-range of the sea's heat in a cell and month: the median at the normals' ice edges")]
+    thinnest_ice: Annotated[float, Parameter(0.5, 0.3, 1, "m", "Thickness of the first sea ice")]
+    ice_conductivity: Annotated[float, Parameter(2.03, 1.5, 2.4, "W m-1 K-1", "Of sea ice")]
+    snow_resistance: Annotated[float, Parameter(0.4, 0, 1, "m2 K W-1", "Of the snow on sea ice: about 12 cm")]
+    cold_ice_albedo: Annotated[float, Parameter(0.8, 0.6, 0.85, SHARE, "Of cold sea ice under snow")]
+    wet_ice_albedo: Annotated[float, Parameter(0.5, 0.35, 0.65, SHARE, "Of melting sea ice")]
+    ice_melt_onset: Annotated[float, Fitted(0, -5, 8, "°C", "Free air at which half the sea ice is wet")]
+    ice_melt_spread: Annotated[float, Parameter(8, 4, 13, "K", "Half-range of the free air over which it grows wet")]
+    ice_residence: Annotated[float, Parameter(6, 3, 15, "year", "Time in which sea ice drifts out of where it formed")]
+    entrainment: Annotated[float, Parameter(100, 30, 200, "m year-1", "Water that new sea ice stirs up from below the mixed layer")]
+    ocean_diffusivity: Annotated[float, Parameter(2000, 0, 10000, "m2 s-1", "Eddy mixing of the mixed layer's anomaly of heat")]

@@ -14,8 +14,8 @@ from adem.basics.constants import (
     AIR_DENSITY,
     FUSION_HEAT,
     ICE_DENSITY,
-    MIXED_LAYER_CAPACITY,
     SEA_FREEZING,
+    SEA_WATER_CAPACITY,
     VAPORISATION_HEAT,
     ZERO_CELSIUS,
 )
@@ -24,16 +24,8 @@ from adem.climate.extended.parameters import Parameters
 from adem.climate.extended.surface import Exchange, exchange, unless_given
 from adem.climate.ramps import clamp, exponential, mean_above, mean_above_slope, share_above
 
-ICE_PER_KELVIN = MIXED_LAYER_CAPACITY / (ICE_DENSITY * FUSION_HEAT)  # m
-THINNEST_ICE = 0.5  # m
 MOST_OBSERVED_ICE = 0.98  # a concentration of 1 would mean ice of any thickness
 NARROWEST_SPREAD, WIDEST_SPREAD = 1.5, 4.5  # K
-OPEN_SEA_SPREAD = 2.9  # K, where no ice shows it: the median of the normals' marginal ice zones
-ICE_CONDUCTIVITY = 2.03  # W m-1 K-1
-SNOW_RESISTANCE = 0.4  # m2 K W-1: about 12 cm of snow on the ice
-VAPOUR_TRANSFER = 1.3e-3 * AIR_DENSITY * VAPORISATION_HEAT  # J m-3
-STABLE_SHARE = 0.4  # of the exchange in unstable air
-SCREEN_SHARE = 0.35  # of the step from the water to the free air that lies below 2 m
 LARGEST_STEP = 0.8  # K of enthalpy: longer Newton steps can cycle across the ice edge
 
 
@@ -74,14 +66,22 @@ class Budget(NamedTuple):
     conductance: Real  # of the ice
 
 
-def from_observations(sst: np.ndarray, concentration: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+@inlined
+def ice_per_kelvin(p: Parameters) -> float:
+    """Metres of ice for each kelvin of the layer's enthalpy."""
+    return p.mixed_layer_depth * SEA_WATER_CAPACITY / (ICE_DENSITY * FUSION_HEAT)
+
+
+def from_observations(
+    p: Parameters, sst: np.ndarray, concentration: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """The enthalpy and spread that give an observed temperature and concentration."""
     cover = np.minimum(concentration, MOST_OBSERVED_ICE)
-    frozen = THINNEST_ICE * cover / np.sqrt(1 - cover**2) / ICE_PER_KELVIN
+    frozen = p.thinnest_ice * cover / np.sqrt(1 - cover**2) / ice_per_kelvin(p)
     warm = np.maximum(sst - SEA_FREEZING, 0)
     exact = (np.sqrt(warm) + np.sqrt(frozen)) ** 2
     spread = np.clip(
-        exact, NARROWEST_SPREAD, np.where(cover > 0.02, WIDEST_SPREAD, OPEN_SEA_SPREAD)
+        exact, NARROWEST_SPREAD, np.where(cover > 0.02, WIDEST_SPREAD, p.open_sea_spread)
     )
     # Outside those limits, keep the ice of cold water and the temperature of warm water.
     from_ice = np.where(frozen < spread, spread - 2 * np.sqrt(spread * frozen), -frozen)
@@ -89,10 +89,10 @@ def from_observations(sst: np.ndarray, concentration: np.ndarray) -> tuple[np.nd
 
 
 @inlined
-def ice_pack(enthalpy: Real, spread: Real, held_ice: Real, cover: Real) -> Pack:
+def ice_pack(p: Parameters, enthalpy: Real, spread: Real, held_ice: Real, cover: Real) -> Pack:
     frozen = unless_given(mean_above(-enthalpy, spread), held_ice)
-    volume = frozen * ICE_PER_KELVIN
-    thickness = np.sqrt(volume * volume + THINNEST_ICE**2)
+    volume = frozen * ice_per_kelvin(p)
+    thickness = np.sqrt(volume * volume + p.thinnest_ice**2)
     return Pack(
         SEA_FREEZING + enthalpy + frozen, frozen, thickness, unless_given(volume / thickness, cover)
     )
@@ -101,7 +101,7 @@ def ice_pack(enthalpy: Real, spread: Real, held_ice: Real, cover: Real) -> Pack:
 @inlined
 def light_on(p: Parameters, sea: Sea, i: Index, ta700: Real, white: Real) -> Light:
     air = air_over(p, sea.sky, i, ta700, sea.maritime[i])
-    wetness = share_above(air.free - ZERO_CELSIUS - p.ice_melt_onset, p.daily_spread)
+    wetness = share_above(air.free - ZERO_CELSIUS - p.ice_melt_onset, p.ice_melt_spread)
     white = unless_given(
         p.cold_ice_albedo + wetness * (p.wet_ice_albedo - p.cold_ice_albedo), white
     )
@@ -114,26 +114,41 @@ def evaporation(p: Parameters, air: Air, water: Real, wind: Real) -> tuple[Real,
     celsius = water - ZERO_CELSIUS
     growth = 0.0727 - 0.00054 * celsius  # K-1, of saturation humidity
     saturated = (
-        VAPOUR_TRANSFER * wind * 3.78e-3 * exponential((0.0727 - 0.00027 * celsius) * celsius)
+        p.bulk_transfer
+        * AIR_DENSITY
+        * VAPORISATION_HEAT
+        * wind
+        * 3.78e-3
+        * exponential((0.0727 - 0.00027 * celsius) * celsius)
     )
-    in_air = p.sea_humidity * exponential(-0.065 * SCREEN_SHARE * (water - air.free))
+    in_air = p.sea_humidity * exponential(-0.065 * p.screen_share * (water - air.free))
     flux = saturated * (0.98 - in_air)
-    return flux, growth * flux + saturated * in_air * 0.065 * SCREEN_SHARE
+    return flux, growth * flux + saturated * in_air * 0.065 * p.screen_share
 
 
 @inlined
 def budget(
     p: Parameters, sea: Sea, i: Index, light: Light, enthalpy: Real, skin: Real, cover: Real
 ) -> Budget:
-    pack = ice_pack(enthalpy, sea.spread[i], sea.held_ice[i], cover)
+    pack = ice_pack(p, enthalpy, sea.spread[i], sea.held_ice[i], cover)
     mixing = p.sea_exchange * sea.wind[i]
     water = exchange(
-        light.air, pack.water, light.water[0], STABLE_SHARE * mixing, (1 - STABLE_SHARE) * mixing
+        p,
+        light.air,
+        pack.water,
+        light.water[0],
+        p.stable_share * mixing,
+        (1 - p.stable_share) * mixing,
     )
-    ice = exchange(light.air, skin, light.ice[0], p.stable_exchange, p.unstable_exchange)
+    ice = exchange(p, light.air, skin, light.ice[0], p.stable_exchange, p.unstable_exchange)
     latent, slope = evaporation(p, light.air, pack.water, sea.wind[i])
     return Budget(
-        pack, water, ice, latent, slope, 1 / (pack.thickness / ICE_CONDUCTIVITY + SNOW_RESISTANCE)
+        pack,
+        water,
+        ice,
+        latent,
+        slope,
+        1 / (pack.thickness / p.ice_conductivity + p.snow_resistance),
     )
 
 
@@ -167,14 +182,14 @@ def surplus(sea: Sea, i: Index, now: Budget, enthalpy: Real) -> Real:
 
 @inlined
 def newton_step(
-    sea: Sea, i: Index, now: Budget, enthalpy: Real, skin: Real, cover: Real
+    p: Parameters, sea: Sea, i: Index, now: Budget, enthalpy: Real, skin: Real, cover: Real
 ) -> tuple[Real, Real]:
     """Better values of the enthalpy and the ice's skin temperature."""
     on_water, on_ice = gains(now)
     warming = skin_step(now, skin)
     on_ice = on_ice - now.ice.damping * warming
     freezing = mean_above_slope(-enthalpy, sea.spread[i]) * (sea.held_ice[i] < 0)
-    closing = freezing * (cover < 0) * ICE_PER_KELVIN * THINNEST_ICE**2 / now.pack.thickness**3
+    closing = freezing * (cover < 0) * ice_per_kelvin(p) * p.thinnest_ice**2 / now.pack.thickness**3
     cooling = by_area(now, now.water.damping + now.evaporation_slope, now.conductance) * (
         1 - freezing
     )
@@ -205,7 +220,7 @@ def step_sea(
     for i in range(skin.size):
         light = light_on(p, sea, i, ta700[i], white[i])
         now = budget(p, sea, i, light, enthalpy[i], skin[i], cover[i])
-        heat, ice = newton_step(sea, i, now, enthalpy[i], skin[i], cover[i])
+        heat, ice = newton_step(p, sea, i, now, enthalpy[i], skin[i], cover[i])
         now = budget(p, sea, i, light, heat, ice, cover[i])
         on_water, on_ice = gains(now)
         lost = by_area(now, light.water[1] + now.water.emitted, light.ice[1] + now.ice.emitted)

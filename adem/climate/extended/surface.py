@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 from adem.basics.compiled import Real, inlined
 from adem.climate.extended.atmosphere import Air, long_wave
+from adem.climate.extended.parameters import Parameters
 from adem.climate.ramps import mean_above, mean_above_slope
-
-STABILITY_SPREAD = 3.0  # K over which the exchange goes from stable to unstable
 
 
 class Exchange(NamedTuple):
@@ -17,12 +16,14 @@ class Exchange(NamedTuple):
 
 
 @inlined
-def exchange(air: Air, surface: Real, sunlight: Real, stable: Real, unstable: Real) -> Exchange:
+def exchange(
+    p: Parameters, air: Air, surface: Real, sunlight: Real, stable: Real, unstable: Real
+) -> Exchange:
     """`stable` is the sensible heat per kelvin, and `unstable` what convection adds to that."""
     gain, damping, emitted = long_wave(air, surface)
     excess = surface - air.free
-    sensible = stable * excess + unstable * mean_above(excess, STABILITY_SPREAD)
-    damping = damping + stable + unstable * mean_above_slope(excess, STABILITY_SPREAD)
+    sensible = stable * excess + unstable * mean_above(excess, p.stability_spread)
+    damping = damping + stable + unstable * mean_above_slope(excess, p.stability_spread)
     return Exchange(sunlight + gain, sensible, emitted, damping)
 
 

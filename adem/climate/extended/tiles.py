@@ -22,6 +22,7 @@ class Tiles:
     share: np.ndarray  # of the cell
     height: np.ndarray  # km
     above_mean: np.ndarray  # km, of a height band above its cell's ground
+    relief: np.ndarray  # km: the spread of its cell's heights, on ice-free ground
     cells: int
 
     @property
@@ -49,7 +50,9 @@ def add_to_cells(
         total[cell[tile]] += share[tile] * values[tile]
 
 
-def _tiles(share: np.ndarray, height: np.ndarray, above_mean: np.ndarray) -> Tiles:
+def _tiles(
+    share: np.ndarray, height: np.ndarray, above_mean: np.ndarray, relief: np.ndarray
+) -> Tiles:
     slot, cells = np.flatnonzero(share), share.shape[-1]
     return Tiles(
         slot,
@@ -57,6 +60,7 @@ def _tiles(share: np.ndarray, height: np.ndarray, above_mean: np.ndarray) -> Til
         share.take(slot),
         height.take(slot) / 1000,
         above_mean.take(slot) / 1000,
+        relief.take(slot) / 1000,
         cells,
     )
 
@@ -67,8 +71,13 @@ def land_tiles(geography: Geography) -> Tiles:
     spread = np.minimum(geography.ground_spread, geography.ground_height / THIRDS[-1])
     above_mean = np.append(THIRDS, 0)[:, None] * spread
     heights = above_mean + [*[geography.ground_height] * 3, geography.glacier_height]
-    return _tiles(geography.land * np.vstack([bands, geography.glacier]), heights, above_mean)
+    return _tiles(
+        geography.land * np.vstack([bands, geography.glacier]),
+        heights,
+        above_mean,
+        np.array([[1], [1], [1], [0]]) * spread,
+    )
 
 
 def sea_tiles(geography: Geography) -> Tiles:
-    return _tiles(1 - geography.land, *np.zeros((2, geography.land.size)))
+    return _tiles(1 - geography.land, *np.zeros((3, geography.land.size)))

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from adem.basics import lattice, months
+from adem.basics import months
 from adem.basics.constants import ZERO_CELSIUS
 from adem.boundary import normals
 from adem.results.figures.canvas import BLUE, ORANGE, new_figure
@@ -89,14 +89,19 @@ def _bands(cells: Cells, scores: Scores) -> Figure:
 
 
 def _upper_air(cells: Cells, month: int) -> Figure:
-    figure = new_figure(f"{cells.title}: temperature at 700 hPa in {months.NAMES[month]}", 9.6, 6)
-    observed = np.broadcast_to(normals.built_in("air_temperature")[month, :, None], lattice.SHAPE)
-    fields = cells.grid.to_lattice(cells["ta700"][month]), observed
-    maps = row_of_maps(figure, ["(A) Computed", "(B) Observed zonal mean (ERA5)"], 0.15, 0.89)
-    for polar, field in zip(maps, fields, strict=True):
+    figure = new_figure(f"{cells.title}: temperature at 700 hPa in {months.NAMES[month]}", 13.5, 6)
+    computed, observed = (
+        cells.grid.to_lattice(cells["ta700"][month]),
+        normals.built_in("air_temperature")[month],
+    )
+    titles = ["Computed", "Observed (derived from ERA5)", "Computed less observed"]
+    *maps, difference = row_of_maps(figure, titles, 0.15, 0.89)
+    for polar, field in zip(maps, (computed, observed), strict=True):
         shading = polar.shade(
             field - ZERO_CELSIUS, np.arange(-32, 17, 4), cmap="RdYlBu_r", extend="both"
         )
         polar.outline(field, ZERO_CELSIUS, colors="black", linewidths=0.9)
-    colour_bar(figure, shading, (0.2, 0.09, 0.6, 0.03), "°C; the black line is 0 °C")
+    colour_bar(figure, shading, (0.12, 0.09, 0.44, 0.03), "°C; the black line is 0 °C")
+    shading = difference.shade(computed - observed, np.arange(-8, 9), cmap="RdBu_r", extend="both")
+    colour_bar(figure, shading, (0.7, 0.09, 0.26, 0.03), "K")
     return figure

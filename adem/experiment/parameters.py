@@ -1,0 +1,40 @@
+"""The physical constants as settings: which a run has, and what they are unless it sets them."""
+
+from typing import Any
+
+from adem.basics.parameters import Parameter, declared, usual_values
+from adem.climate.adem1982 import parameters as adem1982
+from adem.climate.extended import parameters as extended
+
+PREFIX = "parameters."
+# For each physics: its constants, and the table of those that are fitted.
+RECORDS: dict[str, tuple[type, str | None]] = {
+    "extended": (extended.Parameters, extended.TABLE),
+    "adem1982": (adem1982.Parameters, None),
+}
+
+
+def owners(settings: dict[str, Any]) -> list[str]:
+    return [settings["physics"]]
+
+
+def of_run(settings: dict[str, Any]) -> dict[str, tuple[Parameter, float]]:
+    """By setting: each constant that the run uses, and its usual value."""
+    return {
+        PREFIX + name: (parameter, usual_values(*RECORDS[owner])[name])
+        for owner in owners(settings)
+        for name, parameter in declared(RECORDS[owner][0]).items()
+    }
+
+
+def given(settings: dict[str, Any], owner: str) -> dict[str, float]:
+    """Those of one physics that the settings change, by their own names."""
+    values = {name: settings[PREFIX + name] for name in declared(RECORDS[owner][0])}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def values(settings: dict[str, Any]) -> dict[str, float]:
+    return {
+        key: usual if settings[key] is None else settings[key]
+        for key, (_, usual) in of_run(settings).items()
+    }

@@ -1,0 +1,14 @@
+"""Fit global parameters, and rewrite their files in `forcing/tables` or `runs/cases`."""
+
+import argparse
+from pathlib import Path
+
+from forcing.fit import climate
+
+if __name__ == "__main__":
+    tasks = {"climate": climate.refit, "uncertainty": climate.uncertainty}
+    parser = argparse.ArgumentParser(prog="python -m forcing.fit", description=__doc__)
+    parser.add_argument("what", choices=tasks)
+    parser.add_argument("observations", type=Path, help="their folder; see docs/skill.md")
+    arguments = parser.parse_args()
+    tasks[arguments.what](arguments.observations)

@@ -1,0 +1,74 @@
+"""Bounded least squares by Levenberg and Marquardt's method, with the slopes found on all cores."""
+
+import multiprocessing
+from collections.abc import Callable, Mapping
+
+import numpy as np
+from scipy.optimize import lsq_linear
+
+from adem.basics.parameters import Fitted
+
+Values = dict[str, float]
+PULL = 0.3  # the misfit of moving a parameter from its first guess across its whole range
+STEP = 3e-3  # of a parameter's range, for its slope
+_shared: list["Problem"] = []  # forked workers find it here
+
+
+class Problem:
+    """Each parameter is scaled to run from 0 to 1 between its bounds."""
+
+    def __init__(self, terms: Callable[[Values], dict], parameters: Mapping[str, Fitted]) -> None:
+        self._terms, self.names = terms, list(parameters)
+        guess, self._low, high = np.array([p[:3] for p in parameters.values()], dtype=float).T
+        self._range = high - self._low
+        self.guess = (guess - self._low) / self._range
+
+    def values(self, scaled: np.ndarray) -> Values:
+        return dict(zip(self.names, (self._low + scaled * self._range).tolist(), strict=True))
+
+    def scaled(self, values: Values) -> np.ndarray:
+        return np.clip(
+            (np.array([values[name] for name in self.names]) - self._low) / self._range, 0, 1
+        )
+
+    def residuals(self, scaled: np.ndarray) -> np.ndarray:
+        return np.concatenate(
+            [*self._terms(self.values(scaled)).values(), PULL * (scaled - self.guess)]
+        )
+
+    def cost(self, scaled: np.ndarray) -> float:
+        return float((self.residuals(scaled) ** 2).sum())
+
+    def quadratic(self, scaled: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Half the cost's gradient, and half its Gauss-Newton Hessian."""
+        steps, here = np.where(scaled > 0.5, -STEP, STEP), self.residuals(scaled)
+        _shared[:] = [self]
+        with multiprocessing.get_context("fork").Pool() as pool:
+            moved = np.stack(pool.map(_residuals, scaled + np.diag(steps)))
+        slopes = (moved - here) / steps[:, None]
+        return slopes @ here, slopes @ slopes.T
+
+    def solve(
+        self, scaled: np.ndarray, most_steps: int = 40, tolerance: float = 1e-4
+    ) -> np.ndarray:
+        cost, damping = self.cost(scaled), 1.0
+        for _ in range(most_steps):
+            gradient, hessian = self.quadratic(scaled)
+            for _ in range(10):
+                root = np.linalg.cholesky(hessian + damping * np.eye(scaled.size))
+                step = lsq_linear(
+                    root.T, -np.linalg.solve(root, gradient), (-scaled, 1 - scaled), "bvls"
+                ).x
+                if (trial := self.cost(scaled + step)) < cost:
+                    break
+                damping *= 4
+            else:
+                break
+            scaled, gain, cost, damping = scaled + step, cost - trial, trial, damping / 5
+            if gain < tolerance * cost:
+                break
+        return scaled
+
+
+def _residuals(scaled: np.ndarray) -> np.ndarray:
+    return _shared[0].residuals(scaled)
