@@ -1,7 +1,7 @@
 """What a physics is given, and what it must offer the month loop."""
 
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -61,17 +61,13 @@ class Columns(Protocol):
     """All columns during one month. The surface is solved for, and so eliminated, inside."""
 
     @property
-    def settled(self) -> bool:
-        """Whether the last call of `heating` left albedo and surface budgets converged."""
-
-    @property
     def albedo_iterations(self) -> int: ...
 
-    def heating(self, air: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """E_T + G2 + G5 less the air's storage, W m-2, and its slope with `air` (Eq. 3's F3)."""
+    def solve(self, transport: Any, air: np.ndarray) -> bool:
+        """By `iteration.iterate`, from this first guess. Says if every budget has closed."""
 
     def state(self) -> State:
-        """The state at the last call of `heating`."""
+        """At the month's end."""
 
     def temperatures(self) -> np.ndarray:
         """Of the air and every surface, to judge whether the annual cycle has converged."""

@@ -1,70 +1,66 @@
-"""The boundary conditions of Eq. 3, for one calendar month."""
+"""The boundary conditions of Eq. 3, for one calendar month.
+
+The rim has the observed temperature, plus an anomaly that is:
+
+- "fixed": none;
+- "no-gradient": that of the cells just inside;
+- "local-balance", the paper's: the one that needs no change of transport.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
+from adem.basics.compiled import inlined
 from adem.climate.case import Case
-from adem.climate.solver.links import Links, closed_at_rim
 
 
-class FixedRim:
-    """The observed zonal mean. The other rims add an anomaly to it."""
-
-    def __init__(self, case: Case, month: int) -> None:
-        self._grid, self._cells = case.grid, case.grid.rim
-        self._observed = case.normals["air_temperature"][month, self._cells]
-
-    def links(self, links: Links) -> Links:
-        return links
-
-    def place(self, air: np.ndarray) -> None:
-        """Set the rim, before the columns are computed."""
-        air[self._cells] = self._observed
-
-    def imbalance(self, heating: np.ndarray) -> float:
-        """How far the rim is from its own budget, W m-2, if it has one."""
-        return 0.0
-
-    def balance(self, air: np.ndarray, heating: np.ndarray, slope: np.ndarray) -> bool:
-        """Move the rim toward that budget, and say whether it has moved."""
-        return False
+class Rim(NamedTuple):
+    cells: np.ndarray
+    observed: np.ndarray  # K; for "no-gradient", less the normal temperature just inside
+    inward: np.ndarray  # (direction, rim cell): the neighbours
+    weights: np.ndarray  # and the part that each has in the rim's temperature
+    balanced: bool  # whether it follows its own budget instead
+    normal_heating: np.ndarray  # W m-2, for that budget
 
 
-class LocalBalanceRim(FixedRim):
-    """The paper's: the anomaly is the one that needs no change of transport."""
-
-    def __init__(self, case: Case, month: int) -> None:
-        super().__init__(case, month)
-        assert case.departure is not None
-        self._normal_heating = case.departure.normal["local_heating"][month, self._cells]
-
-    def place(self, air: np.ndarray) -> None:
-        """It stays where its budget has put it."""
-
-    def imbalance(self, heating: np.ndarray) -> float:
-        return float(np.abs(heating[self._cells] - self._normal_heating).max())
-
-    def balance(self, air: np.ndarray, heating: np.ndarray, slope: np.ndarray) -> bool:
-        air[self._cells] -= (heating[self._cells] - self._normal_heating) / slope[self._cells]
-        return True
+def rim_of(case: Case, month: int) -> Rim:
+    grid, departure = case.grid, case.departure
+    cells, inward = grid.rim, np.ascontiguousarray(grid.neighbours[:, grid.rim])
+    observed = case.normals["air_temperature"][month, cells].astype(float)
+    rim = Rim(cells, observed, inward, np.zeros(inward.shape), False, 0 * observed)
+    if departure is None or departure.rim == "fixed":
+        return rim
+    if departure.rim == "local-balance":
+        heating = departure.normal["local_heating"][month, cells]
+        return rim._replace(balanced=True, normal_heating=heating)
+    weights = grid.interior[inward] / grid.interior[inward].sum(axis=0)
+    inside = (weights * departure.normal["ta700"][month, inward]).sum(axis=0)
+    return rim._replace(observed=observed - inside, weights=weights)
 
 
-class NoGradientRim(FixedRim):
-    """The anomaly is that of the cells just inside."""
-
-    def __init__(self, case: Case, month: int) -> None:
-        super().__init__(case, month)
-        assert case.departure is not None
-        self._inward = self._grid.neighbours[:, self._cells].astype(np.intp)
-        inside = self._grid.interior[self._inward]
-        self._weights = inside / inside.sum(axis=0)
-        self._normal = case.departure.normal["ta700"][month, self._inward]
-
-    def links(self, links: Links) -> Links:
-        return Links(*(closed_at_rim(self._grid, weights) for weights in links))
-
-    def place(self, air: np.ndarray) -> None:
-        anomaly = (self._weights * (air[self._inward] - self._normal)).sum(axis=0)
-        air[self._cells] = self._observed + anomaly
+@inlined
+def place(rim: Rim, air: np.ndarray) -> None:
+    """Set the rim, before the columns are computed."""
+    if not rim.balanced:
+        for k in range(rim.cells.size):
+            temperature = rim.observed[k]
+            for direction in range(4):
+                temperature += rim.weights[direction, k] * air[rim.inward[direction, k]]
+            air[rim.cells[k]] = temperature
 
 
-RIMS = {"fixed": FixedRim, "local-balance": LocalBalanceRim, "no-gradient": NoGradientRim}
+@inlined
+def imbalance(rim: Rim, heating: np.ndarray) -> float:
+    """How far the rim is from its own budget, W m-2, if it has one."""
+    worst = 0.0
+    for k in range(rim.cells.size * rim.balanced):
+        worst = max(worst, abs(heating[rim.cells[k]] - rim.normal_heating[k]))
+    return worst
+
+
+@inlined
+def balance(rim: Rim, air: np.ndarray, heating: np.ndarray, slope: np.ndarray) -> None:
+    for k in range(rim.cells.size):
+        cell = rim.cells[k]
+        air[cell] -= (heating[cell] - rim.normal_heating[k]) / slope[cell]

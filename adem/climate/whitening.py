@@ -14,6 +14,23 @@ MOST_ITERATIONS = 60
 FROM_PHYSICS = -1.0  # in place of a cover or an albedo that no rule and no baseline gives
 
 
+def held(
+    case: Case, month: int, sea: bool, tiles: np.ndarray | slice
+) -> tuple[np.ndarray | None, np.ndarray | None]:
+    """The baseline's cover and albedo of snow or of sea ice, each if it is held."""
+    if case.departure is None:
+        return None, None
+    hold, kind = case.departure.hold, "ice" if sea else "snow"
+    cover, albedo = (
+        case.departure.baseline[f"tile_{kind}_{name}"][month].ravel()[tiles] if wanted else None
+        for name, wanted in (
+            ("cover", hold.ice_area if sea else hold.snow_area),
+            ("albedo", hold.meltwater),
+        )
+    )
+    return cover, albedo
+
+
 class Whiteness:
     """Snow on a set of land tiles, or ice on a set of sea tiles, through one month."""
 
@@ -24,30 +41,27 @@ class Whiteness:
         self._albedo_rule = case.schemes.albedo
         self.cover, self.albedo = np.full(weather.white.size, FROM_PHYSICS), weather.white
         self._flips = np.zeros(weather.white.size, np.int8)
-        if departure := case.departure:
-            kind = "ice" if weather.sea else "snow"
-            if departure.hold.ice_area if weather.sea else departure.hold.snow_area:
-                self.cover = departure.baseline[f"tile_{kind}_cover"][month].ravel()[tiles]
-                self._cover_rule = None
-            if departure.hold.meltwater:
-                self.albedo = departure.baseline[f"tile_{kind}_albedo"][month].ravel()[tiles]
-                self._albedo_rule = None
+        cover, albedo = held(case, month, weather.sea, tiles)
+        if cover is not None:
+            self.cover, self._cover_rule = cover, None
+        if albedo is not None:
+            self.albedo, self._albedo_rule = albedo, None
         self.has_rules = bool(self._cover_rule or self._albedo_rule)
 
     def follow(self, celsius: np.ndarray) -> tuple[bool, bool]:
         """Apply the rules at a temperature. Says if anything changed, and if any tile flipped."""
         changed = flipped = False
         if self._cover_rule:
-            changed, flipped = _update(
+            changed, flipped = update_cover(
                 self.cover, self._cover_rule(celsius, self._weather), self._flips
             )
         if self._albedo_rule:
-            changed, self.albedo = True, self._albedo_rule(celsius, self._weather)
+            changed, self.albedo = True, np.array(self._albedo_rule(celsius, self._weather), float)
         return changed, flipped
 
 
 @kernel
-def _update(cover: np.ndarray, ruled: np.ndarray, flips: np.ndarray) -> tuple[bool, bool]:
+def update_cover(cover: np.ndarray, ruled: np.ndarray, flips: np.ndarray) -> tuple[bool, bool]:
     changes = new_flips = 0
     for i in range(cover.size):
         new = 1.0 if flips[i] >= MOST_FLIPS else ruled[i] * 1.0
@@ -58,7 +72,7 @@ def _update(cover: np.ndarray, ruled: np.ndarray, flips: np.ndarray) -> tuple[bo
 
 
 @kernel
-def _agrees(celsius: np.ndarray, kelvin: np.ndarray, tolerance: float) -> bool:
+def agrees_with_last(celsius: np.ndarray, kelvin: np.ndarray, tolerance: float) -> bool:
     """Compare a new computation with the previous one, and put it in that one's place."""
     apart = 0
     for i in range(kelvin.size):
@@ -84,23 +98,25 @@ class AlbedoIteration:
         self.count += 1
         calm, any_change = self.count > 1, False
         for k, (surface, celsius) in enumerate(zip(self._surfaces, self._celsius, strict=True)):
-            agrees = _agrees(celsius, temperatures[k], self._tolerance)
+            agrees = agrees_with_last(celsius, temperatures[k], self._tolerance)
             changed, flipped = surface.follow(celsius)
             calm, any_change = calm and agrees and not flipped, any_change or changed
         self.settled = calm or self.count >= MOST_ITERATIONS
         return any_change
 
 
-def first_guess(case: Case, name: str, month: int, last_month: np.ndarray) -> np.ndarray:
-    """The temperature whose albedo a month starts from: last month's, as in the paper.
+def expected_change(
+    case: Case, name: str, month: int, tiles: np.ndarray | slice
+) -> np.ndarray | float:
+    """Added to last month's temperature, for the albedo that a month starts from.
 
-    The 0 °C rule has two stable states in places, so an abnormal case adds the baseline's change
-    over the month. It then starts in the baseline's state, and leaves it only if forced to.
+    The paper adds nothing. But the 0 °C rule has two stable states in places, so an abnormal case
+    adds the baseline's change. It then starts in the baseline's state, and leaves it only if forced.
     """
     if case.departure is None:
-        return last_month
+        return 0.0
     baseline = case.departure.baseline[name]
-    return last_month + (baseline[month] - baseline[month - 1])
+    return (baseline[month] - baseline[month - 1]).ravel()[tiles]
 
 
 def recent_months(case: Case, name: str, before: State, latest: np.ndarray) -> State:

@@ -1,31 +1,54 @@
 """Zonal means on a grid whose cells do not lie in rings."""
 
+from functools import cache
+from typing import NamedTuple
+
 import numpy as np
 
+from adem.basics.compiled import kernel
 from adem.basics.grid import Grid
 
 SPACING = 4.0  # degrees between the knots of the profile
 
 
-class ZonalMean:
-    """The least-squares profile through the interior cells, in straight lines between knots."""
+class Rings(NamedTuple):
+    """For the least-squares profile through the interior cells, in straight lines between knots."""
 
-    def __init__(self, grid: Grid) -> None:
-        southmost = grid.lat[grid.interior].min()
-        knots = round((90 - southmost) / SPACING)
-        place = np.clip((grid.lat - southmost) / (90 - southmost) * knots, 0, knots - 1e-9)
-        self._knot, self._toward_next = place.astype(int), place % 1
-        self._weight, self._size = grid.area * grid.interior, knots + 1
-        tents = np.maximum(1 - np.abs(place - np.arange(knots + 1)[:, None]), 0)
-        self._inverse = np.linalg.pinv(np.stack([self._sums(tent) for tent in tents]))
+    knot: np.ndarray  # of each cell: the one to its south
+    toward_next: np.ndarray
+    area: np.ndarray
+    inverse: np.ndarray  # of the normal equations
 
-    def _sums(self, field: np.ndarray) -> np.ndarray:
-        weighted = self._weight * field
-        upper = weighted * self._toward_next
-        lower = np.bincount(self._knot, weighted - upper, self._size)
-        return lower + np.bincount(self._knot + 1, upper, self._size)
 
-    def departure(self, field: np.ndarray) -> np.ndarray:
-        """The field less its zonal mean. Over the interior it sums to zero."""
-        profile = (self._inverse * self._sums(field)).sum(axis=1)
-        return field - profile[self._knot] - self._toward_next * np.diff(profile)[self._knot]
+@cache
+def rings(grid: Grid) -> Rings:
+    southmost = grid.lat[grid.interior].min()
+    knots = round((90 - southmost) / SPACING)
+    place = np.clip((grid.lat - southmost) / (90 - southmost) * knots, 0, knots - 1e-9)
+    tents = np.maximum(1 - np.abs(place - np.arange(knots + 1)[:, None]), 0)
+    area = grid.area * grid.interior
+    inverse = np.linalg.pinv(np.einsum("ic,jc->ij", tents * area, tents))
+    return Rings(place.astype(np.uint32), place % 1, area, np.ascontiguousarray(inverse))
+
+
+@kernel
+def departure(rings: Rings, field: np.ndarray) -> np.ndarray:
+    """The field less its zonal mean. Over the interior it sums to zero."""
+    knots = rings.inverse.shape[0]
+    sums, profile, left = np.zeros(knots), np.zeros(knots), np.empty(field.size)
+    for i in range(field.size):
+        weighted = rings.area[i] * field[i]
+        sums[rings.knot[i]] += weighted * (1 - rings.toward_next[i])
+        sums[rings.knot[i] + 1] += weighted * rings.toward_next[i]
+    for j in range(knots):
+        for k in range(knots):
+            profile[j] += rings.inverse[j, k] * sums[k]
+    for i in range(field.size):
+        south, north = profile[rings.knot[i]], profile[rings.knot[i] + 1]
+        left[i] = field[i] - south - rings.toward_next[i] * (north - south)
+    return left
+
+
+def waves(grid: Grid, monthly: np.ndarray) -> np.ndarray:
+    """Each month's departure from its zonal mean."""
+    return np.stack([departure(rings(grid), month) for month in monthly.astype(float)])

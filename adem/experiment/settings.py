@@ -66,8 +66,8 @@ def _parameters() -> dict[str, Setting]:
     settings: dict[str, Setting] = {}
     for owner, (record, _) in parameters.RECORDS.items():
         for name, parameter in declared(record).items():
-            key, users = parameters.PREFIX + name, (owner,)
-            users += settings[key].physics if key in settings else ()
+            key = parameters.PREFIX + name
+            users = (*(settings[key].physics if key in settings else ()), owner)
             settings[key] = Setting("number", None, parameter.meaning, (-1e12, 1e12), physics=users)
     return settings
 

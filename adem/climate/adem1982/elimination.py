@@ -6,7 +6,7 @@ only its few terms, not Eqs. 9 to 14 again.
 
 import numpy as np
 
-from adem.basics.compiled import inlined, kernel
+from adem.basics.compiled import inlined
 from adem.climate.adem1982 import equations
 from adem.climate.adem1982.constants import (
     SURFACE_REFERENCE,
@@ -16,7 +16,7 @@ from adem.climate.adem1982.equations import Eliminated, Sky, Tile
 
 # The rows of a form. Each tile has the first four, and the cell the last two.
 SURFACE, SURFACE_PER_AIR, SURFACE_PER_ALBEDO, HEATING_PER_ALBEDO = range(4)
-TILE_ROWS, HEATING, SLOPE = 4, 8, 9
+TILE_ROWS, HEATING, SLOPE, ROWS = 4, 8, 9, 10
 
 
 @inlined
@@ -58,27 +58,30 @@ def _linearise_tile(
         slope[i] += tile.share[i] * black.slope
 
 
-@kernel
+@inlined
 def linearise(
-    given: tuple, before: tuple, inertia: float, ta700: np.ndarray, gradient_terms: np.ndarray
-) -> np.ndarray:
-    """The form, with the cloud and condensation that go with this air.
+    c: Constants,
+    sky: Sky,
+    tiles: tuple[Tile, Tile],
+    before: tuple[np.ndarray, np.ndarray, np.ndarray],
+    inertia: float,
+    ta700: np.ndarray,
+    gradient_terms: np.ndarray,
+    form: np.ndarray,
+) -> None:
+    """Fill the form, with the cloud and condensation that go with this air.
 
-    `given` is the sky, two tiles and constants, as plain tuples, which numba takes in faster.
     `before` is last month's air, land and sea.
     """
-    c, sky = Constants(*given[3]), Sky(*given[0])
-    form, cloud = np.empty((10, ta700.size)), np.empty(ta700.size)
+    cloud = np.empty(ta700.size)
     heating, slope, air_before = form[HEATING], form[SLOPE], before[0]
     for i in range(ta700.size):
         condensed = equations.condensation(sky, i, ta700[i] - c.air_reference, gradient_terms[i])
         cloud[i] = equations.cloud_cover(c, sky, i, condensed)
         heating[i], slope[i] = condensed + inertia * air_before[i], -inertia
-    _linearise_tile(c, sky, Tile(*given[1]), ta700, cloud, before[1], form, (heating, slope))
-    _linearise_tile(
-        c, sky, Tile(*given[2]), ta700, cloud, before[2], form[TILE_ROWS:], (heating, slope)
-    )
-    return form
+    for k in range(2):
+        rows = form[k * TILE_ROWS :]
+        _linearise_tile(c, sky, tiles[k], ta700, cloud, before[k + 1], rows, (heating, slope))
 
 
 @inlined
@@ -96,7 +99,7 @@ def _add_tile(
         heating[i] += rows[HEATING_PER_ALBEDO, i] * albedo
 
 
-@kernel
+@inlined
 def evaluate(
     form: np.ndarray, ta700: np.ndarray, land: tuple, sea: tuple, surfaces: np.ndarray
 ) -> np.ndarray:

@@ -9,9 +9,9 @@ import numpy as np
 from adem.basics import months
 from adem.basics.constants import EVAPORATION_PER_WATT
 from adem.basics.grid import Grid
+from adem.climate import zonal
 from adem.climate.adem1982.constants import Constants
 from adem.climate.solver.linear import Operator
-from adem.climate.zonal import ZonalMean
 
 
 def tendency(monthly: np.ndarray) -> np.ndarray:
@@ -58,8 +58,7 @@ def close_air_budget(
     """
     carried = np.stack([operator(air) for operator, air in zip(transport, normal_air, strict=True)])
     excess = observed + heating + carried - c.air_capacity * tendency(normal_air)
-    zonal = ZonalMean(grid)
-    remainder = np.stack([zonal.departure(month) - month for month in excess])
+    remainder = zonal.waves(grid, excess) - excess
     waves = np.zeros_like(normal_air)
     for month in range(-4, 12):  # four months more, to forget the start
         inertia = c.air_capacity / months.SECONDS[month]

@@ -16,17 +16,19 @@ from adem.basics.parameters import usual_values
 from adem.boundary.normals import sea_surface
 from adem.climate import winds
 from adem.climate.adem1982 import equations, heating_normals
-from adem.climate.adem1982.columns import Month, PaperColumns, Water
+from adem.climate.adem1982.columns import Calendar, PaperColumns
 from adem.climate.adem1982.constants import (
     SURFACE_REFERENCE,
     Constants,
     constants,
 )
 from adem.climate.adem1982.equations import Sky, Tile
+from adem.climate.adem1982.heating import Month, Water
 from adem.climate.adem1982.parameters import Parameters
 from adem.climate.case import Case, Fields, State
 from adem.climate.solver.linear import Operator
 from adem.climate.solver.links import Links, build_links
+from adem.climate.whitening import expected_change
 from adem.schemes import robock1980
 from adem.schemes.catalogue import Weather, zero_isotherm
 
@@ -48,20 +50,32 @@ class Adem1982:
         departure = case.departure
         self._links = self._transport(departure.normal if departure else None)
         sky, tiles = self._abnormal(departure.normal) if departure else self._normal()
-        self._months = [
-            Month(
-                month,
-                p,
-                self._c,
-                _of_month(sky, month),
-                (_of_month(tiles[0], month), _of_month(tiles[1], month)),
-                (self._weather(month, sea=False), self._weather(month, sea=True)),
-                self._permanent,
-                self._observed[1][month - 1],
-                self._water(month) if departure else None,
-            )
-            for month in range(12)
-        ]
+        self._months = [self._calendar(month, sky, tiles) for month in range(12)]
+
+    def _calendar(self, number: int, sky: Sky, tiles: list[Tile]) -> Calendar:
+        case, departure = self.case, self.case.departure
+        month = Month(
+            self._c,
+            float(self._c.air_capacity / months.SECONDS[number]),
+            _of_month(sky, number),
+            (_of_month(tiles[0], number), _of_month(tiles[1], number)),
+            self._permanent,
+            departure is not None,
+            self._water(number),
+        )
+        weather = self._weather(number, sea=False), self._weather(number, sea=True)
+        calendar = Calendar(number, month, weather, 0.0, self._observed[1][number - 1], None, None)
+        if departure is None:
+            return calendar
+        if departure.sea_anomaly is not None:
+            sea = departure.baseline["tile_temperature"][number, 1] + departure.sea_anomaly[number]
+            calendar = calendar._replace(prescribed_sea=sea)
+        return calendar._replace(
+            expected_change=np.reshape(
+                expected_change(case, "tile_temperature", number, ALL), (2, -1)
+            ),
+            normal_sea=departure.normal["tile_temperature"][number - 1, 1],
+        )
 
     def start(self) -> State:
         july = months.JULY
@@ -75,7 +89,7 @@ class Adem1982:
         return self._links[month]
 
     def columns(self, month: int, before: State) -> PaperColumns:
-        return PaperColumns(self.case, self._months[month], before)
+        return PaperColumns(self.case, self._p, self._months[month], before)
 
     def _transport(self, normal: Fields | None) -> list[Links]:
         """Eqs. 4 to 8. The wind anomaly advects T as the wind of -T_N would advect the anomaly."""
@@ -93,16 +107,25 @@ class Adem1982:
 
     def _water(self, month: int) -> Water:
         case, grid = self.case, self.case.grid
-        assert case.departure is not None
+        if case.departure is None:
+            return Water(
+                np.empty((0, 0)),
+                grid.neighbours,
+                np.empty(0),
+                np.empty(0, np.uint8),
+                np.empty(0),
+                np.empty(0),
+            )
         # d'' and c'' of Eq. 13: warmer air holds more vapour, which the low wind carries off.
         capacity = VAPORISATION_HEAT * self._p.vapour_growth * case.normals["vapour"][month]
         # A huge diffusivity keeps the advection centred; its own links are not used.
         links = build_links(grid, self._surface_wind[month], 1e12).advection * capacity
-        parts = np.stack([grid.interior, ~grid.interior])
-        weights = parts * grid.area / (parts @ grid.area)[:, None]
-        rain = parts * (case.normals["precipitation"][month] + 0.01)
-        rain /= (rain * weights).sum(axis=1, keepdims=True)
-        return Water(links, case.departure.normal["hfls"][month], weights, rain)
+        part, rain = (~grid.interior).astype(np.uint8), case.normals["precipitation"][month] + 0.01
+        weight = grid.area / np.bincount(part, grid.area)[part]
+        rain = rain / np.bincount(part, weight * rain)[part]
+        return Water(
+            links, grid.neighbours, case.departure.normal["hfls"][month], part, weight, rain
+        )
 
     def _weather(self, month: int, sea: bool) -> Weather:
         case, geography = self.case, self.case.geography

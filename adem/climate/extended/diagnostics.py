@@ -9,8 +9,8 @@ from adem.climate.case import Fields
 from adem.climate.extended import land as on_land
 from adem.climate.extended import sea as at_sea
 from adem.climate.extended.parameters import Parameters
-from adem.climate.extended.tiles import LAND_KINDS, Tiles
-from adem.climate.whitening import FROM_PHYSICS, Whiteness
+from adem.climate.extended.tiles import LAND_KINDS, Tiles, placed
+from adem.climate.whitening import FROM_PHYSICS
 
 # What land and sea both give, as a mean over the whole cell.
 OF_CELL = (
@@ -24,11 +24,11 @@ def of_land(
     land: on_land.Land,
     ta700: np.ndarray,
     skin: np.ndarray,
-    snow: Whiteness,
+    snow: tuple[np.ndarray, np.ndarray],
     kept_snow: np.ndarray,
 ) -> Fields:
-    """Rates of water are in mm a day."""
-    ground = on_land.ground_under(p, land, ALL, ta700, snow.cover, snow.albedo)
+    """`snow` is the given cover and albedo. Rates of water are in mm a day."""
+    ground = on_land.ground_under(p, land, ALL, ta700, *snow)
     flux, left = on_land.balance(p, land, ALL, ground, skin)
     return {
         "ts": skin,
@@ -66,11 +66,11 @@ def of_sea(
     ta700: np.ndarray,
     enthalpy: np.ndarray,
     skin: np.ndarray,
-    ice: Whiteness,
+    ice: tuple[np.ndarray, np.ndarray],
     enthalpy_before: np.ndarray,
 ) -> Fields:
-    light = at_sea.light_on(p, sea, ALL, ta700, ice.albedo)
-    now = at_sea.budget(p, sea, ALL, light, enthalpy, skin, ice.cover)
+    light = at_sea.light_on(p, sea, ALL, ta700, ice[1])
+    now = at_sea.budget(p, sea, ALL, light, enthalpy, skin, ice[0])
     pack, storage = now.pack, sea.inertia * (enthalpy - enthalpy_before)
     given = sea.inertia * (sea.unheated - enthalpy_before)
     convergence = given if sea.free else storage - at_sea.by_area(now, *at_sea.gains(now))
@@ -112,7 +112,7 @@ def of_cells(
         for name, field in values.items():
             if name.startswith("tile_"):
                 absent = 0.0 if name == "tile_convergence" else FROM_PHYSICS
-                fields[name] = tiles.placed(field, np.full(shape, absent))
+                fields[name] = placed(field, tiles.slot, np.full(shape, absent))
             elif name in OF_CELL:
                 fields[name] += tiles.total(field)
             else:

@@ -115,21 +115,21 @@ def ice_sheet_melt(land: Land, i: Index, skin: Real, left: Real) -> Real:
 
 @kernel
 def step_land(
-    parameters: tuple,
+    p: Parameters,
     land: Land,
     ta700: np.ndarray,
     whiteness: tuple[np.ndarray, np.ndarray],
     returned: float,
-    skin: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Take a Newton step on `skin`, in place. The budget is convex, so the steps cannot cycle.
+    stores: tuple[np.ndarray, np.ndarray, np.ndarray],
+) -> tuple[np.ndarray, np.ndarray]:
+    """Take a Newton step on the skin. The budget is convex, so the steps cannot cycle.
 
-    Returns the air's heating, with the share `returned` of the evaporation; Eq. 2's imbalance;
-    and the snow and soil water at the month's end.
+    `stores` are the skin, and the snow and soil water at the month's end; they change in place.
+    Returns the air's heating, with the share `returned` of the evaporation; and Eq. 2's imbalance.
     """
-    out = np.empty((4, skin.size))
-    heating, imbalance, snow, soil = out[0], out[1], out[2], out[3]
-    p, (cover, white) = Parameters(*parameters), whiteness
+    skin, snow, soil = stores
+    heating, imbalance = np.empty(skin.size), np.empty(skin.size)
+    cover, white = whiteness
     for i in range(skin.size):
         ground = ground_under(p, land, i, ta700[i], cover[i], white[i])
         flux, left = balance(p, land, i, ground, skin[i])
@@ -149,4 +149,4 @@ def step_land(
         )
         imbalance[i] = left
         skin[i], snow[i], soil[i] = new, ground.snow.water, ground.soil.water
-    return heating, imbalance, snow, soil
+    return heating, imbalance

@@ -201,22 +201,21 @@ def newton_step(
 
 @kernel
 def step_sea(
-    parameters: tuple,
+    p: Parameters,
     sea: Sea,
     ta700: np.ndarray,
     whiteness: tuple[np.ndarray, np.ndarray],
     returned: float,
-    enthalpy: np.ndarray,
-    skin: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Take a Newton step on `enthalpy` and `skin`, in place.
+    stores: tuple[np.ndarray, np.ndarray, np.ndarray],
+) -> tuple[np.ndarray, np.ndarray]:
+    """Take a Newton step on the enthalpy and the ice's skin.
 
-    Returns the air's heating, with the share `returned` of the evaporation; the budgets'
-    imbalance; and the mean temperature of the surface.
+    `stores` are those two, and the mean temperature of the surface; they change in place. Returns
+    the air's heating, with the share `returned` of the evaporation; and the budgets' imbalance.
     """
-    out = np.empty((3, skin.size))
-    heating, imbalance, temperature = out[0], out[1], out[2]
-    p, (cover, white) = Parameters(*parameters), whiteness
+    enthalpy, skin, temperature = stores
+    heating, imbalance = np.empty(skin.size), np.empty(skin.size)
+    cover, white = whiteness
     for i in range(skin.size):
         light = light_on(p, sea, i, ta700[i], white[i])
         now = budget(p, sea, i, light, enthalpy[i], skin[i], cover[i])
@@ -229,4 +228,4 @@ def step_sea(
         unsettled = now.pack.cover * now.ice.damping * skin_step(now, ice)
         imbalance[i] = sea.free * abs(surplus(sea, i, now, heat)) + abs(unsettled)
         enthalpy[i], skin[i], temperature[i] = heat, ice, by_area(now, now.pack.water, ice)
-    return heating, imbalance, temperature
+    return heating, imbalance

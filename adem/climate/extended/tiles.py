@@ -1,6 +1,6 @@
 """How a cell is divided: up to three height bands of ground, an ice sheet, and the sea."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,8 +13,7 @@ FLAT = 100.0  # m: ground whose heights spread less than this is one band
 THIRDS = np.array([-1.09, 0, 1.09])  # means of the thirds of a normal distribution
 
 
-@dataclass(frozen=True)
-class Tiles:
+class Tiles(NamedTuple):
     """The tiles that exist, out of an array of (kind, cell)."""
 
     slot: np.ndarray  # in that array, flattened
@@ -35,11 +34,24 @@ class Tiles:
         add_to_cells(total, self.cell, self.share, values)
         return total
 
-    def placed(self, values: np.ndarray, background: np.ndarray) -> np.ndarray:
-        """A copy of a (kind, cell) array, with the tiles' values in their slots."""
-        full = background.copy()
-        full.ravel()[self.slot] = values
-        return full
+
+@kernel
+def taken(field: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """The values in some cells or slots."""
+    flat, values = field.reshape(-1), np.empty(places.size)
+    for tile in range(places.size):
+        values[tile] = flat[places[tile]]
+    return values
+
+
+@kernel
+def placed(values: np.ndarray, slot: np.ndarray, background: np.ndarray) -> np.ndarray:
+    """A copy of a (kind, cell) array, with the tiles' values in their slots."""
+    full = background.copy()
+    flat = full.reshape(-1)
+    for tile in range(slot.size):
+        flat[slot[tile]] = values[tile]
+    return full
 
 
 @kernel
@@ -53,7 +65,7 @@ def add_to_cells(
 def _tiles(
     share: np.ndarray, height: np.ndarray, above_mean: np.ndarray, relief: np.ndarray
 ) -> Tiles:
-    slot, cells = np.flatnonzero(share), share.shape[-1]
+    slot, cells = np.flatnonzero(share).astype(np.uint32), share.shape[-1]
     return Tiles(
         slot,
         slot % cells,

@@ -1,14 +1,42 @@
 """A whole linear equation of the form of Eq. 3: by relaxation, and directly as its oracle."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from adem.basics.compiled import kernel
 from adem.basics.grid import Grid
 from adem.climate.solver.links import convergence
 from adem.climate.solver.relaxation import Stencil, build_stencil, relax
 
 LARGEST_FALL = 1e-3  # of the residual in one call of `relax`
+
+
+class Weights(NamedTuple):
+    """An operator, as a kernel takes it."""
+
+    links: np.ndarray
+    neighbours: np.ndarray
+    interior: np.ndarray
+    stencil: Stencil
+
+
+@kernel
+def solve(
+    weights: Weights, slope: np.ndarray, source: np.ndarray, guess: np.ndarray, tolerance: float
+) -> np.ndarray:
+    """The x with  convergence(x) + slope x + source = 0  inside, and the guess on the rim."""
+    field = guess.copy()
+    for _ in range(10):
+        residual, worst = convergence(weights.links, weights.neighbours, field), 0.0
+        for i in range(field.size):
+            residual[i] = (residual[i] + slope[i] * field[i] + source[i]) * weights.interior[i]
+            worst = max(worst, abs(residual[i]))
+        target = max(LARGEST_FALL * worst, tolerance)
+        relax(weights.stencil, slope, residual, target, field)
+        if target <= tolerance:
+            break
+    return field
 
 
 class Operator:
@@ -17,6 +45,7 @@ class Operator:
     def __init__(self, grid: Grid, weights: np.ndarray) -> None:
         self.grid, self.weights = grid, weights
         self.stencil: Stencil = build_stencil(grid, weights)
+        self.for_kernels = Weights(weights, grid.neighbours, grid.interior, self.stencil)
 
     def __call__(self, field: np.ndarray) -> np.ndarray:
         return convergence(self.weights, self.grid.neighbours, field)
@@ -24,15 +53,7 @@ class Operator:
     def solve(
         self, slope: np.ndarray, source: np.ndarray, guess: np.ndarray, tolerance: float
     ) -> np.ndarray:
-        """The x with  operator(x) + slope x + source = 0  inside, and the guess on the rim."""
-        field = guess.copy()
-        for _ in range(10):
-            residual = (self(field) + slope * field + source) * self.grid.interior
-            target = max(LARGEST_FALL * np.abs(residual).max(), tolerance)
-            relax(self.stencil, slope, residual, target, field)
-            if target <= tolerance:
-                break
-        return field
+        return solve(self.for_kernels, slope, source, guess, tolerance)
 
     def matrix(self, slope: np.ndarray) -> Any:
         """The left-hand side as a sparse matrix. Rows of the rim are the identity's."""
