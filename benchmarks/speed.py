@@ -56,10 +56,10 @@ def spin_up_years(physics: Physics) -> tuple[Callable[[], None], int]:
     stepper = Stepper(physics)
 
     def years() -> None:
-        state = physics.start()
+        state, last_year = physics.start(), None
         for _ in range(count):
-            year = stepper.year(state)
-            state = year[months.JULY].state
+            year = stepper.year(state, last_year)
+            state, last_year = year[months.JULY].state, stepper.remembered(year)
 
     return years, count
 

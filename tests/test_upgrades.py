@@ -22,7 +22,7 @@ print(doubled(np.array([5.0]))[0], len(doubled.stats.cache_hits))
 def test_a_changed_inlined_function_is_compiled_anew():
     shutil.copytree(PACKAGE, "adem", ignore=shutil.ignore_patterns("__pycache__"))
     Path("adem/climate/probe.py").write_text(
-        "from adem.basics.compiled import kernel\nfrom adem.climate.ramps import clamp\n"
+        "from adem.basics.compiled import kernel\nfrom adem.basics.ramps import clamp\n"
         "@kernel\ndef doubled(x):\n    return 2 * clamp(x, 0.0, 9.0)\n"
     )
 
@@ -31,7 +31,7 @@ def test_a_changed_inlined_function_is_compiled_anew():
         return subprocess.check_output([sys.executable, "-c", PROBE], env=environment, text=True)
 
     assert [probe(), probe()] == ["10.0 0\n", "10.0 1\n"]
-    ramps = Path("adem/climate/ramps.py")
+    ramps = Path("adem/basics/ramps.py")
     ramps.write_text(ramps.read_text().replace("np.maximum(x, low)", "np.maximum(x + 1, low)"))
     assert probe() == "12.0 0\n"
 

@@ -21,7 +21,7 @@ _OPTIONS: dict[str, Any] = {"fastmath": True, "error_model": "numpy"}
 
 
 # The packages whose functions and constants can enter a kernel. None imports from any other.
-COMPILED_PACKAGES = ("basics", "schemes", "reading", "boundary", "climate", "ice")
+COMPILED_PACKAGES = ("basics", "schemes", "ice", "reading", "boundary", "climate")
 
 
 @cache
@@ -37,12 +37,26 @@ def kernel(function: Function) -> Function:
     """Compile a loop on first use, and keep the machine code if any folder can be written."""
     # numba files the code under this name, and by itself watches only the kernel's own source.
     function.__qualname__ += f"_{_source_digest()}"
+    options = _OPTIONS | {"no_cfunc_wrapper": True}  # it would never be called from C
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+        return cast(Function, numba.njit(**options)(function))
 
 
 def inlined(function: Function) -> Function:
     """Leave a function as plain Python for arrays, and let kernels inline it for numbers."""
-    return register_jitable(forceinline=True, **_OPTIONS)(function)
+    return register_jitable(forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+
+
+def merged(function: Function) -> Function:
+    """For a step that only calls others: its source is pasted into the kernel that calls it.
+
+    numba optimises all the code below a function again at each level, so levels cost seconds.
+    """
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
+def as_python(function: Function) -> Function:
+    """A `merged` function as it was written."""
+    return getattr(function, "py_func", function)

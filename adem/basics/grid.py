@@ -4,14 +4,19 @@ import tomllib
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from adem.basics import lattice, resources
 from adem.basics.constants import EARTH_RADIUS
 
+if TYPE_CHECKING:
+    from adem.basics.means import Means
+
 _DEFINITION = tomllib.loads((resources.GRIDS / "grids.toml").read_text(encoding="utf-8"))
 GRID_NAMES = tuple(_DEFINITION["grid"])
+ICE_GRID_NAMES = tuple(_DEFINITION["ice"]["grid"])
 TRUE_LATITUDE = _DEFINITION["projection"]["true_latitude"]
 DOWN_LONGITUDE = _DEFINITION["projection"]["longitude_along_minus_y"]
 _SCALE = 1 + np.sin(np.radians(TRUE_LATITUDE))
@@ -120,27 +125,24 @@ class Grid:
         return np.stack([np.interp(self.lat, lattice.LAT, month) for month in profile])
 
     @cached_property
-    def _samples(self) -> tuple[np.ndarray, np.ndarray]:
-        """(sample, cell): the lattice point under each part of a cell, and the part's area."""
+    def _from_lattice(self) -> "Means":
+        """The lattice point under each part of a cell, and the part's area."""
         count = max(round(self.mesh / 55e3), 3)
         offsets = ((np.arange(count) + 0.5) / count - 0.5) * self.mesh
-        dx, dy = (axis.reshape(-1, 1) for axis in np.meshgrid(offsets, offsets))
-        lat, lon = unproject(self.x[self.position[1]] + dx, self.y[self.position[0]] + dy)
+        dx, dy = (axis.ravel() for axis in np.meshgrid(offsets, offsets))
+        lat, lon = unproject(
+            self.x[self.position[1], None] + dx, self.y[self.position[0], None] + dy
+        )
         points = np.minimum(lat.astype(int), 89) * 360 + lon.astype(int) % 360
-        return points, map_factor(lat) ** -2
+        return _means(points, map_factor(lat) ** -2)
 
     def remap(self, values: np.ndarray, share: np.ndarray | None = None) -> np.ndarray:
         """Area means of lattice maps over each cell, or over its `share` (of land, say) alone.
 
         A cell with none of that share takes the plain mean.
         """
-        points, weights = self._samples
-        if share is not None:
-            weights = weights * (share.ravel()[points] + 1e-9)
-        weights = weights / weights.sum(axis=0)
-        maps = values.reshape(-1, lattice.LAT2.size)
-        means = [np.einsum("sc,sc->c", one.take(points), weights) for one in maps]
-        return np.stack(means).reshape(*values.shape[:-2], self.size)
+        flat = values.reshape(*values.shape[:-2], -1)
+        return self._from_lattice.of(flat, None if share is None else share.ravel() + 1e-9)
 
     def interpolation(self, lat: np.ndarray, lon: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
         """From fields on the cells to these places: bilinear, from the known cells alone."""
@@ -149,27 +151,22 @@ class Grid:
         x, y = project(lat, lon)
         column = np.clip((x - self.x[0]) / self.mesh + 1, 0, self.x.size + 0.999)
         row = np.clip((y - self.y[0]) / self.mesh + 1, 0, self.y.size + 0.999)
-        corners = [
-            (
-                number[row.astype(int) + j, column.astype(int) + i],
-                np.abs((1 - j - row % 1) * (1 - i - column % 1)),
-            )
-            for j, i in ((0, 0), (0, 1), (1, 0), (1, 1))
-        ]
-
-        def sample(values: np.ndarray) -> np.ndarray:
-            padded = np.concatenate([values, np.full((*values.shape[:-1], 1), np.nan)], axis=-1)
-            total, weight = (
-                sum(field.take(cell, axis=-1) * share for cell, share in corners)
-                for field in (np.nan_to_num(padded), np.isfinite(padded))
-            )
-            return lattice.weighted_mean(np.asarray(total), np.asarray(weight))
-
-        return sample
+        steps = (0, 0), (0, 1), (1, 0), (1, 1)
+        cells = np.stack(
+            [number[row.astype(int) + j, column.astype(int) + i] for j, i in steps], -1
+        )
+        shares = np.stack([np.abs((1 - j - row % 1) * (1 - i - column % 1)) for j, i in steps], -1)
+        return _means(cells.clip(max=self.size - 1), shares * (cells < self.size)).of
 
     @cached_property
     def to_lattice(self) -> Callable[[np.ndarray], np.ndarray]:
         return self.interpolation(lattice.LAT2, lattice.LON2)
+
+
+def _means(points: np.ndarray, weights: np.ndarray) -> "Means":
+    from adem.basics.means import Means  # late, so that settings can be listed without numba
+
+    return Means(points, weights)
 
 
 def _sum_of_four(box: np.ndarray) -> np.ndarray:
@@ -187,8 +184,12 @@ def domain_on_lattice() -> np.ndarray:
 
 @cache
 def named_grid(name: str) -> Grid:
+    unit = _DEFINITION["projection"]["mesh"]
+    if name in ICE_GRID_NAMES:
+        half, step = _DEFINITION["ice"]["half_side"], _DEFINITION["ice"]["grid"][name]["step"]
+        side = np.arange(step / 2 - half, half, step) * unit
+        return Grid(name, step * unit, side, side, np.ones((side.size, side.size), bool))
     outline, step = _DEFINITION["outline"], _DEFINITION["grid"][name]["step"]
     i, j = (np.arange(-outline[key], outline[key] + step / 2, step) for key in ("i", "j"))
     inside = np.abs(i) + np.abs(j[:, None]) <= outline["diagonal"]
-    unit = _DEFINITION["projection"]["mesh"]
     return Grid(name, step * unit, i * unit, j * unit, inside)

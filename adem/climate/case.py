@@ -43,6 +43,7 @@ class Departure:
     rim: str
     hold: Hold = Hold()
     sea_anomaly: np.ndarray | None = None  # K from the baseline, in place of the computed one
+    atlantic_transport: float = 1.0  # over today's
 
 
 @dataclass(frozen=True)
@@ -69,14 +70,19 @@ class Columns(Protocol):
     def state(self) -> State:
         """At the month's end."""
 
-    def temperatures(self) -> np.ndarray:
-        """Of the air and every surface, to judge whether the annual cycle has converged."""
-
     def fields(self) -> Fields: ...
 
 
 class Physics(Protocol):
     case: Case
+
+    @property
+    def remembered(self) -> tuple[str, ...]:
+        """The parts of the state whose last twelve months are kept."""
+
+    @property
+    def guesses(self) -> bool:
+        """Whether those months may serve as a first guess."""
 
     @property
     def slow(self) -> str | None:
@@ -93,4 +99,8 @@ class Physics(Protocol):
     def normal_transport(self, month: int) -> tuple[np.ndarray, np.ndarray]:
         """What wind and eddies remove at the normal temperature, W m-2, in an abnormal case."""
 
-    def columns(self, month: int, before: State) -> Columns: ...
+    def columns(self, month: int, before: State, expected: State | None = None) -> Columns:
+        """`expected` is the change of the remembered parts in this month of last year."""
+
+    def temperatures(self, year: State) -> list[np.ndarray]:
+        """Of the air and every surface, to judge whether the annual cycle has converged."""

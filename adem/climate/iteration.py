@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from adem.basics.compiled import inlined, kernel
+from adem.basics.compiled import inlined, kernel, merged
 from adem.climate import rim as boundary
 from adem.climate.case import CLOSURE
 from adem.climate.solver.links import convergence
@@ -68,15 +68,15 @@ def _correct(
     return False
 
 
-@inlined
+@merged
 def iterate(heating_of: Heating, columns: Any, transport: Transport, air: np.ndarray) -> bool:
     """Solve a month from a first guess of `air`, and say if it closed.
 
     A kernel inlines this for the built-in schemes. For the others it runs as plain Python.
     """
     boundary.place(transport.rim, air)
-    for _ in range(MOST_ITERATIONS):
+    closed, count = False, 0
+    while not closed and count < MOST_ITERATIONS:
         heating, slope, settled = heating_of(columns, air)
-        if _correct(transport, air, heating, slope, settled):
-            return True
-    return False
+        closed, count = _correct(transport, air, heating, slope, settled), count + 1
+    return closed

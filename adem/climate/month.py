@@ -47,9 +47,10 @@ class MonthSolver:
         )
         self._expected_change = expected[month] - expected[month - 1]
 
-    def solve(self, before: State) -> Solved:
-        columns = self._physics.columns(self._month, before)
-        closed = columns.solve(self._transport, before["air"] + self._expected_change)
+    def solve(self, before: State, expected: State | None = None) -> Solved:
+        columns = self._physics.columns(self._month, before, expected)
+        change = expected["air"] if expected else self._expected_change
+        closed = columns.solve(self._transport, before["air"] + change)
         return Solved(self._month, columns, columns.state(), closed)
 
     def fields(self, solved: Solved) -> Fields:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adem.basics.compiled import inlined
+from adem.basics.compiled import inlined, kernel
 from adem.climate.case import Case
 
 
@@ -39,7 +39,7 @@ def rim_of(case: Case, month: int) -> Rim:
     return rim._replace(observed=observed - inside, weights=weights)
 
 
-@inlined
+@kernel
 def place(rim: Rim, air: np.ndarray) -> None:
     """Set the rim, before the columns are computed."""
     if not rim.balanced:

@@ -1,7 +1,7 @@
 """Snowfall and ablation from monthly means, by degree days."""
 
 from adem.basics.compiled import Real, inlined
-from adem.climate.ramps import mean_above, share_above
+from adem.basics.ramps import mean_above, share_above
 
 
 @inlined

@@ -111,7 +111,7 @@ def expected_change(
     """Added to last month's temperature, for the albedo that a month starts from.
 
     The paper adds nothing. But the 0 °C rule has two stable states in places, so an abnormal case
-    adds the baseline's change. It then starts in the baseline's state, and leaves it only if forced.
+    adds the baseline's change. It then starts in the baseline's state, and leaves only if forced.
     """
     if case.departure is None:
         return 0.0

@@ -154,7 +154,8 @@ def check_together(settings: Settings) -> None:
         if key in different and not low <= settings[key] <= high:
             unit = "" if parameter.unit in ("1", SHARE) else f" ({parameter.unit})"
             raise InputError(
-                f"{key} = {settings[key]:g} is unphysical: it must be from {low:g} to {high:g}{unit}"
+                f"{key} = {settings[key]:g} is unphysical: "
+                f"it must be from {low:g} to {high:g}{unit}"
             )
     if physics == "adem1982":
         for key in ("schemes.snow_cover", "schemes.ice_cover"):

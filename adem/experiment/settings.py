@@ -133,6 +133,13 @@ SETTINGS: dict[str, Setting] = {
             (-30, 30),
         ),
     ),
+    "forcing.atlantic_transport": Setting(
+        "number",
+        1.0,
+        "Multiplies the heat that the Atlantic carries north of 35 N",
+        (0, 2),
+        physics=("extended",),
+    ),
     "hold.snow_area": Setting("switch", False, "Keep the baseline's snow cover"),
     "hold.ice_area": Setting("switch", False, "Keep the baseline's sea ice"),
     "hold.meltwater": Setting("switch", False, "Keep the baseline's albedo of snow and ice"),

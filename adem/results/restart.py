@@ -29,7 +29,7 @@ def stored(result: xr.Dataset) -> tuple[dict[str, np.ndarray], dict]:
 
 def pack(checkpoint: Checkpoint, like: xr.DataArray) -> dict[str, xr.Variable]:
     arrays = grouped("state", checkpoint.state) | grouped("history", checkpoint.history)
-    arrays["temperatures"] = np.asarray(checkpoint.temperatures)
+    arrays |= grouped("last_year", checkpoint.last_year)
     facts = {"years": checkpoint.years, "leapt": checkpoint.leapt}
     return packing.pack("restart", MEANING, arrays, facts, like)
 
@@ -40,4 +40,4 @@ def unpack(result: xr.Dataset, same_model: bool) -> Checkpoint:
     state, history = group_of("state", arrays), group_of("history", arrays)
     if not same_model:
         return Checkpoint(state, facts["years"])
-    return Checkpoint(state, facts["years"], arrays["temperatures"], history, facts["leapt"])
+    return Checkpoint(state, facts["years"], group_of("last_year", arrays), history, facts["leapt"])

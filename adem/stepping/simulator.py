@@ -165,7 +165,12 @@ def departing(
         land = np.where(case.grid.interior, case.geography.land, normal.case.geography.land)
         case = replace(case, geography=replace(case.geography, land=land))
     fields = normal.cycle.fields, baseline.cycle.fields
-    return replace(case, departure=Departure(*fields, settings["rim"], hold, sea_anomaly))
+    return replace(
+        case,
+        departure=Departure(
+            *fields, settings["rim"], hold, sea_anomaly, settings["forcing.atlantic_transport"]
+        ),
+    )
 
 
 def _spun_up(

@@ -20,7 +20,7 @@ class Checkpoint:
 
     state: State  # at the end of July
     years: int = 0
-    temperatures: np.ndarray | None = None  # of the last year
+    last_year: State = field(default_factory=dict)  # the twelve months of some of its parts
     history: State = field(default_factory=dict)  # for the acceleration
     leapt: bool = False  # whether `state` is extrapolated
 
@@ -47,16 +47,14 @@ def spin_up(
     """Run at least one year. Convergence counts only between two years that follow unbroken."""
     stepper = Stepper(physics)
     at = start or Checkpoint(physics.start())
-    if at.temperatures is None:  # it may come from another release, whose state had other parts
+    if not at.last_year:  # it may come from another release, whose state had other parts
         at = replace(at, state=physics.start() | at.state)
     while True:
-        year = stepper.year(at.state)
-        temperatures = np.stack([month.columns.temperatures() for month in year])
-        change = (
-            np.inf
-            if at.temperatures is None
-            else float(np.abs(temperatures - at.temperatures).max())
-        )
+        year = stepper.year(at.state, at.last_year)
+        course, change = stepper.remembered(year), np.inf
+        if at.last_year:
+            pairs = zip(*map(physics.temperatures, (course, at.last_year)), strict=True)
+            change = float(np.max([np.abs(now - then).max() for now, then in pairs]))
         converged = change < tolerance and not at.leapt and all(month.closed for month in year)
         state, history, leapt = year[months.JULY].state, at.history, False
         if accelerate and physics.slow and not converged and at.years < ACCELERATED_YEARS:
@@ -64,7 +62,7 @@ def spin_up(
             drift = np.abs(state[physics.slow] - at.state[physics.slow]).max()
             leapt = bool(leap is not state and (drift > tolerance / 2 or not at.leapt))
             state = leap if leapt else state
-        at = Checkpoint(state, at.years + 1, temperatures, {} if converged else history, leapt)
+        at = Checkpoint(state, at.years + 1, course, {} if converged else history, leapt)
         if progress:
             progress(at.years, change)
         if converged or at.years >= max_years:

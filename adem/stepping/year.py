@@ -14,16 +14,28 @@ class Stepper:
         self.physics = physics
         self._solvers = [MonthSolver(physics, month) for month in range(12)]
 
-    def months(self, state: State, first: int, count: int) -> Iterator[Solved]:
-        """From the state at the end of the month before `first`."""
-        for month in range(first, first + count):
-            solved = self._solvers[month % 12].solve(state)
+    def months(
+        self, state: State, first: int, count: int, last_year: State | None = None
+    ) -> Iterator[Solved]:
+        """From the state at the end of the month before `first`. `last_year` saves iterations."""
+        known = last_year if last_year and self.physics.guesses else {}
+        for month in np.arange(first, first + count) % 12:
+            expected = {name: course[month] - course[month - 1] for name, course in known.items()}
+            solved = self._solvers[month].solve(state, expected)
             state = solved.state
             yield solved
 
-    def year(self, state: State) -> list[Solved]:
+    def year(self, state: State, last_year: State | None = None) -> list[Solved]:
         """From August to July, but listed with January first."""
-        return sorted(self.months(state, months.AUGUST, 12), key=lambda solved: solved.month)
+        year = self.months(state, months.AUGUST, 12, last_year)
+        return sorted(year, key=lambda solved: solved.month)
+
+    def remembered(self, year: list[Solved]) -> State:
+        """What the next year takes as its `last_year`."""
+        return {
+            name: np.array([month.state[name] for month in year])
+            for name in self.physics.remembered
+        }
 
     def fields(self, solved: Solved) -> Fields:
         return self._solvers[solved.month].fields(solved)

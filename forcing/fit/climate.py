@@ -53,7 +53,7 @@ def uncertainty(observations: Path) -> None:
     ranges = np.array([declared(Parameters)[name][1:3] for name in UNSEEN]).T
     unseen = qmc.scale(qmc.LatinHypercube(len(UNSEEN), seed=random).random(SETS), *ranges)
     lines = [
-        f"# For any `extended` run: {SETS} parameter sets that fit today's climate nearly equally well.",
+        f"# For any `extended` run: {SETS} parameter sets that fit today nearly equally well.",
         "# Made by `python -m forcing.fit uncertainty`.",
     ]
     for number, others in enumerate(unseen):

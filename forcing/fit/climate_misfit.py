@@ -8,12 +8,12 @@ import numpy as np
 import xarray as xr
 
 from adem.basics import lattice
+from adem.basics.ramps import share_above
 from adem.boundary import geography as maps
 from adem.boundary.normals import built_in
 from adem.climate.case import Fields
 from adem.climate.extended import waves
 from adem.climate.extended.model import Extended
-from adem.climate.ramps import share_above
 from adem.experiment.experiment import load
 from adem.reading.gridded import read_climatology
 from adem.reading.series import Source

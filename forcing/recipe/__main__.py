@@ -6,7 +6,7 @@ from pathlib import Path
 
 from adem.basics import months, resources
 from adem.results.validation import robock
-from forcing.recipe import geography, maps, normals, orbits, sources
+from forcing.recipe import geography, ice, maps, normals, orbits, sources
 
 
 def rebuild(root: Path) -> None:
@@ -17,6 +17,8 @@ def rebuild(root: Path) -> None:
     maps.write(resources.GRIDS / "ice5g-21ka.nc", "ICE-5G at 21 ka", glacial)
     maps.write(resources.FORCING / "normals.nc", "Monthly normals", monthly)
     (resources.GRIDS / "coastline.csv").write_text(geography.coastline(root))
+    ice.write_bed(root, resources.GRIDS / "bed.nc")
+    (resources.TABLES / "bereiter2015.csv").write_text(ice.carbon_dioxide(root))
     (resources.TABLES / "berger1978.csv").write_text(orbits.berger(root))
     (resources.TABLES / "laskar2004.csv").write_text(orbits.laskar(root))
     (resources.TABLES / "robock1980_table2.csv").write_text(recovered_snow())

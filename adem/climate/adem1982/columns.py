@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adem.basics.compiled import ALL
+from adem.basics.compiled import ALL, as_python
 from adem.basics.constants import ZERO_CELSIUS
 from adem.boundary.geography import HIGHEST_SEASONAL
 from adem.climate import snowpack
@@ -57,8 +57,10 @@ class PaperColumns:
         start = self._surface + calendar.expected_change
         if case.schemes == AS_IN_THE_PAPER and not (case.departure and any(case.departure.hold)):
             white = calendar.weather[0].white, calendar.weather[1].white
-            solved, closed = heating.solve(month, before, start, white, transport, air)
-            self._work = Work(month, before, *solved)
+            celsius = start - ZERO_CELSIUS
+            cover = (celsius <= 0).astype(float)
+            self._work = heating.new_work(month, before, (cover[0], cover[1]), white)
+            closed = heating.solve(self._work, celsius, transport, air)
             self.albedo_iterations = int(self._work.counts[heating.ALBEDO_ITERATIONS])
         else:
             closed = self._solve_with_schemes(month, before, start, transport, air)
@@ -85,7 +87,7 @@ class PaperColumns:
                 gain = heating.evaluate(self._work)
             return gain, work.form[SLOPE], heating.close_water_budget(self._work) and albedo.settled
 
-        closed = iterate(ruled, self._work, transport, air)
+        closed = as_python(iterate)(ruled, self._work, transport, air)
         self.albedo_iterations = albedo.count
         return closed
 
@@ -98,10 +100,6 @@ class PaperColumns:
             "land": self._surface[0],
             "sea": self._surface[1],
         } | self._recent()
-
-    def temperatures(self) -> np.ndarray:
-        present = np.array([tile.share > 0 for tile in self._work.month.tiles])
-        return np.concatenate([self._air, (self._surface * present).ravel()])
 
     def fields(self) -> Fields:
         work, month, geography = self._work, self._calendar.month, self._case.geography

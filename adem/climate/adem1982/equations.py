@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from adem.basics.compiled import Index, Real, inlined
+from adem.basics.ramps import clamp
 from adem.climate.adem1982.constants import (
     SALINE,
     Constants,
 )
-from adem.climate.ramps import clamp
 
 
 class Sky(NamedTuple):

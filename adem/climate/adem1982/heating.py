@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adem.basics.compiled import inlined, kernel
-from adem.basics.constants import ZERO_CELSIUS
+from adem.basics.compiled import inlined, kernel, merged
 from adem.climate import whitening
 from adem.climate.adem1982 import elimination, equations
 from adem.climate.adem1982.constants import ALBEDO_TOLERANCE, SURFACE_REFERENCE, Constants
@@ -56,7 +55,6 @@ class Work(NamedTuple):
     counts: np.ndarray
 
 
-@inlined
 def new_work(month: Month, before: tuple, cover: Pair, white: Pair) -> Work:
     size = before[0].size
     surface, form = np.empty((2, size)), np.empty((elimination.ROWS, size))
@@ -157,7 +155,7 @@ def _whiten(work: Work, celsius: np.ndarray, flips: np.ndarray) -> bool:
     return any_change
 
 
-@inlined
+@merged
 def _heat(columns: tuple, air: np.ndarray) -> tuple[np.ndarray, np.ndarray, bool]:
     work, celsius, flips = columns
     linearise(work, air)
@@ -172,16 +170,6 @@ def _heat(columns: tuple, air: np.ndarray) -> tuple[np.ndarray, np.ndarray, bool
 
 
 @kernel
-def solve(
-    month: Month,
-    before: tuple,
-    start: np.ndarray,
-    white: Pair,
-    transport: Transport,
-    air: np.ndarray,
-) -> tuple[tuple, bool]:
-    """A whole month with the 0 °C rule, whose first cover is that of the temperatures `start`."""
-    celsius = start - ZERO_CELSIUS
-    work = new_work(month, before, (1.0 * (celsius[0] <= 0), 1.0 * (celsius[1] <= 0)), white)
-    closed = iterate(_heat, (work, celsius, np.zeros(start.shape, np.int8)), transport, air)
-    return work[2:], closed  # Python has the rest, and handing it back takes time
+def solve(work: Work, celsius: np.ndarray, transport: Transport, air: np.ndarray) -> bool:
+    """A whole month with the 0 °C rule. `celsius` gave the first cover of land and sea."""
+    return iterate(_heat, (work, celsius, np.zeros(celsius.shape, np.int8)), transport, air)

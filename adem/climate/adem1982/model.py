@@ -39,6 +39,8 @@ class Adem1982:
     """Every cell has a land tile and a sea tile, weighted by their shares."""
 
     slow = None  # the 0 °C rule jumps, so extrapolating over years would not help
+    guesses = False  # as in the paper, each month starts from the last
+    remembered = ("air", "land", "sea")
 
     def __init__(self, case: Case) -> None:
         self.case, normals = case, case.normals
@@ -88,7 +90,11 @@ class Adem1982:
     def links(self, month: int) -> Links:
         return self._links[month]
 
-    def columns(self, month: int, before: State) -> PaperColumns:
+    def temperatures(self, year: State) -> list[np.ndarray]:
+        land = self.case.geography.land
+        return [year["air"], year["land"] * (land > 0), year["sea"] * (land < 1)]
+
+    def columns(self, month: int, before: State, expected: State | None = None) -> PaperColumns:
         return PaperColumns(self.case, self._p, self._months[month], before)
 
     def _transport(self, normal: Fields | None) -> list[Links]:

@@ -6,9 +6,9 @@ import numpy as np
 
 from adem.basics.compiled import Index, Real, inlined
 from adem.basics.constants import STEFAN_BOLTZMANN, ZERO_CELSIUS
+from adem.basics.ramps import exponential, mean_above
 from adem.climate.extended.parameters import Parameters
 from adem.climate.extended.tiles import Tiles
-from adem.climate.ramps import exponential, mean_above
 
 HEIGHT_700 = 3.0  # km
 PRESSURE_HEIGHT = 8.0  # km, a scale height

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from adem.basics import months
-from adem.basics.compiled import inlined
 from adem.basics.constants import DAY, EVAPORATION_PER_WATT
 from adem.basics.grid import Grid
 from adem.boundary.normals import Normals
@@ -27,18 +26,20 @@ class Winds(NamedTuple):
     low_air: Weights
     rings: zonal.Rings
     sinking: np.ndarray  # W m-2
-    damping: np.ndarray  # W m-2 K-1; 0 in an abnormal case, whose overturning is all given
+    damping: (
+        np.ndarray | None
+    )  # W m-2 K-1; None in an abnormal case, whose overturning is all given
 
 
-@inlined
 def maritime(winds: Winds, open_water: np.ndarray) -> np.ndarray:
     """The share of the low air that is fresh from open water."""
     return solve(winds.low_air, np.full(open_water.size, -1.0), open_water, open_water, 2e-4)
 
 
-@inlined
 def overturning(winds: Winds, air_before: np.ndarray) -> np.ndarray:
-    """Heating, W m-2, that sums to zero over the interior: air rises where warm for its latitude."""
+    """Heating, W m-2, that sums to zero over the interior. Air rises where warm for its zone."""
+    if winds.damping is None:
+        return winds.sinking
     rising = winds.damping * zonal.departure(winds.rings, air_before)
     return winds.sinking - zonal.departure(winds.rings, rising)
 
@@ -86,18 +87,18 @@ class Circulation:
             )
         ]
 
-    def _new_ridges(self) -> np.ndarray | float:
+    def _new_ridges(self) -> np.ndarray:
         """m at 700 hPa, raised by the ground's change from today's."""
         case, grid = self._case, self._case.grid
         if case.departure is None:
-            return 0.0
+            return np.zeros(1)
         normal = case.departure.normal
         uplift = (
             case.geography.land * case.geography.height
             - (normal["land"] * normal["land_height"])[0]
         )
         if not uplift.any():
-            return 0.0
+            return np.zeros(1)
         ridges = grid.remap(waves.ridges(np.nan_to_num(grid.to_lattice(uplift))))
         return self._p.mountain_waves * zonal.departure(zonal.rings(grid), ridges)
 
@@ -111,7 +112,7 @@ class Circulation:
         p, grid, departure = self._p, self._case.grid, self._case.departure
         if departure:  # the overturning stays as in the normal case, but for any new ridges
             sinking = departure.normal["overturning"][month] + p.ridge_heating * self._new
-            return Winds(self._observed.low_air[month], zonal.rings(grid), sinking, 0 * sinking)
+            return Winds(self._observed.low_air[month], zonal.rings(grid), sinking, None)
         # Air sinks in ridges, and in the subtropics.
         branch = p.hadley_latitude - HADLEY_SWING * WINTER[month]
         hadley = np.exp(-(((grid.lat - branch) / HADLEY_WIDTH) ** 2))

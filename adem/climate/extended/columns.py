@@ -3,11 +3,12 @@
 import numpy as np
 
 from adem.basics import months
+from adem.basics.compiled import as_python
 from adem.climate.case import Case, Fields, State
 from adem.climate.extended import diagnostics, heating
 from adem.climate.extended.heating import Start, Work
 from adem.climate.extended.parameters import Parameters
-from adem.climate.extended.preparation import Before, Month
+from adem.climate.extended.preparation import Month
 from adem.climate.extended.tiles import Tiles, placed
 from adem.climate.iteration import Transport, iterate
 from adem.climate.whitening import FROM_PHYSICS, AlbedoIteration, Whiteness, recent_months
@@ -25,16 +26,14 @@ class TileColumns:
         self.albedo_iterations = 0
 
     def solve(self, transport: Transport, air: np.ndarray) -> bool:
-        before = Before(*(self._before[name] for name in Before._fields))
-        given = tuple(self._p), self._month, before, self._start
-        most_snow = self._p.lasting_snow if self._number == months.AUGUST else np.inf
+        self._work, self._given = heating.begin(self._p, self._month, self._before, self._start)
         if any(self._case.schemes):
-            self._work = heating.begin(*given)
             closed = self._solve_with_schemes(transport, air)
-            self._after = heating.end(self._work, before, most_snow)
         else:
-            self._work, self._after, closed = heating.solve(*given, transport, air, most_snow)
+            closed = heating.solve(self._work, transport, air)
             self.albedo_iterations = int(self._work.steps[0]) - 1
+        most_snow = self._p.lasting_snow if self._number == months.AUGUST else np.inf
+        self._after = heating.end(self._work, self._month, self._before, most_snow)
         return closed
 
     def _solve_with_schemes(self, transport: Transport, air: np.ndarray) -> bool:
@@ -48,7 +47,7 @@ class TileColumns:
             self._work = self._work._replace(
                 snow=(snow.cover, snow.albedo), ice=(ice.cover, ice.albedo)
             )
-            return heating.heat(self._work, air)
+            return as_python(heating.heat)(self._work, air)
 
         def ruled(_: Work, air: np.ndarray) -> tuple[np.ndarray, np.ndarray, bool]:
             gain, slope, settled = heat(air)
@@ -56,7 +55,7 @@ class TileColumns:
                 gain, slope, settled = heat(air)
             return gain, slope, settled and albedo.settled
 
-        closed = iterate(ruled, self._work, transport, air)
+        closed = as_python(iterate)(ruled, self._work, transport, air)
         self.albedo_iterations = albedo.count or int(self._work.steps[0]) - 1
         return closed
 
@@ -75,23 +74,19 @@ class TileColumns:
         return land | recent_months(self._case, "recent_sea", self._before, state["sea"])
 
     def state(self) -> State:
-        state = self._after._asdict()
-        return state | self._recent_months(state)
-
-    def temperatures(self) -> np.ndarray:
-        work = self._work
-        return np.concatenate([self._after.air, work.land[heating.SKIN], work.sea[heating.SURFACE]])
+        return self._after | self._recent_months(self._after)
 
     def fields(self) -> Fields:
         p, case, work, after = self._p, self._case, self._work, self._after
-        given, air, on_land, at_sea = work.given, after.air, work.land_tiles, work.sea_tiles
+        given, air = self._given, after["air"]
+        on_land, at_sea = self._month.land_tiles, self._month.sea_tiles
         land = diagnostics.of_land(
             p,
             given.land,
             air[on_land.cell],
             work.land[heating.SKIN],
             work.snow,
-            after.snow.take(on_land.slot),
+            after["snow"].take(on_land.slot),
         )
         sea = diagnostics.of_sea(
             p,
@@ -100,7 +95,7 @@ class TileColumns:
             work.sea[heating.ENTHALPY],
             work.sea[heating.ICE_SKIN],
             work.ice,
-            self._before["enthalpy"][at_sea.cell],
+            given.sea_before,
         )
         fields = diagnostics.of_cells(case.geography, on_land, land, at_sea, sea)
         rlut = fields["rlut"] - self._month.greenhouse
@@ -114,9 +109,9 @@ class TileColumns:
             "rain_heat": rain_heat,
             "overturning": given.overturning,
             "condensation": rain_heat + fields["fusion"],
-            "enthalpy": after.enthalpy,
-            "tile_skin": after.skin,
-            "tile_sea": after.sea,
-            "tile_ice_skin": after.ice_skin,
+            "enthalpy": after["enthalpy"],
+            "tile_skin": after["skin"],
+            "tile_sea": after["sea"],
+            "tile_ice_skin": after["ice_skin"],
             "tile_open_water": placed(given.open_water, at_sea.slot, np.ones_like(air)),
         }

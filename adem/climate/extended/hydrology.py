@@ -6,10 +6,10 @@ import numpy as np
 
 from adem.basics.compiled import Real, inlined
 from adem.basics.constants import EVAPORATION_PER_WATT, ZERO_CELSIUS
+from adem.basics.ramps import clamp, share_above
 from adem.climate import snowpack
 from adem.climate.extended.atmosphere import Air
 from adem.climate.extended.parameters import Parameters
-from adem.climate.ramps import clamp, share_above
 
 
 class Site(NamedTuple):

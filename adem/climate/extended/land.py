@@ -115,7 +115,7 @@ def ice_sheet_melt(land: Land, i: Index, skin: Real, left: Real) -> Real:
 
 @kernel
 def step_land(
-    p: Parameters,
+    parameters: tuple,
     land: Land,
     ta700: np.ndarray,
     whiteness: tuple[np.ndarray, np.ndarray],
@@ -129,7 +129,7 @@ def step_land(
     """
     skin, snow, soil = stores
     heating, imbalance = np.empty(skin.size), np.empty(skin.size)
-    cover, white = whiteness
+    p, (cover, white) = Parameters(*parameters), whiteness
     for i in range(skin.size):
         ground = ground_under(p, land, i, ta700[i], cover[i], white[i])
         flux, left = balance(p, land, i, ground, skin[i])

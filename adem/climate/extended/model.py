@@ -14,7 +14,7 @@ from adem.climate.extended.ocean import oceans
 from adem.climate.extended.parameters import TABLE, Parameters
 from adem.climate.extended.preparation import Month, Rain
 from adem.climate.extended.sea import from_observations
-from adem.climate.extended.tiles import LAND_KINDS, Tiles, land_tiles, sea_tiles
+from adem.climate.extended.tiles import LAND_KINDS, Tiles, land_tiles, sea_tiles, taken
 from adem.climate.solver.links import Links
 from adem.climate.whitening import FROM_PHYSICS, expected_change, held
 from adem.schemes.catalogue import zero_isotherm
@@ -23,12 +23,17 @@ from adem.schemes.catalogue import zero_isotherm
 class Extended:
     """Each cell is divided into tiles, and only those that exist are computed."""
 
+    remembered = ("air", "skin", "sea", "ice_skin", "enthalpy")
+
     def __init__(self, case: Case) -> None:
         self.case, geography, departure = case, case.geography, case.departure
         self._p = p = Parameters(**usual_values(Parameters, TABLE) | case.parameters)
         # The 0 °C rule jumps, so extrapolating over years would mislead.
         smooth = departure and departure.sea_anomaly is None and zero_isotherm not in case.schemes
         self.slow = "enthalpy" if smooth else None
+        self.guesses = not any(
+            case.schemes
+        )  # a scheme may have two states, and a guess would pick one
         self._land, self._sea = land, sea = land_tiles(geography), sea_tiles(geography)
         self._circulation = Circulation(case, p)
         forest = np.where(land.glacier, 0, geography.forest[land.cell])
@@ -82,10 +87,16 @@ class Extended:
     def normal_transport(self, month: int) -> tuple[np.ndarray, np.ndarray]:
         return self._circulation.normal_transport(month)
 
-    def columns(self, month: int, before: State) -> TileColumns:
-        return TileColumns(
-            self.case, self._p, month, self._months[month], self._starts[month], before
-        )
+    def columns(self, month: int, before: State, expected: State | None = None) -> TileColumns:
+        start = self._starts[month]
+        if expected:
+            land, sea = self._land.slot, self._sea.slot
+            at_sea = (taken(expected[name], sea) for name in ("ice_skin", "sea", "enthalpy"))
+            start = Start(taken(expected["skin"], land), *at_sea, start.snow, start.ice)
+        return TileColumns(self.case, self._p, month, self._months[month], start, before)
+
+    def temperatures(self, year: State) -> list[np.ndarray]:
+        return [year["air"], year["skin"], year["sea"]]
 
     def _start_of(self, month: int) -> Start:
         def change(name: str, tiles: Tiles) -> np.ndarray:
@@ -103,6 +114,7 @@ class Extended:
             change("skin", land),
             change("ice_skin", sea),
             change("sea", sea),
+            self._months[month].ocean.usual_change,
             white(False, land),
             white(True, sea),
         )

@@ -4,12 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adem.basics.compiled import inlined
+from adem.basics import months
+from adem.basics.compiled import kernel
 from adem.basics.constants import DAY, SEA_FREEZING, SEA_WATER_CAPACITY
+from adem.basics.grid import Grid
 from adem.climate.case import Case
 from adem.climate.extended.parameters import Parameters
 from adem.climate.extended.sea import from_observations, ice_pack
-from adem.climate.extended.tiles import Tiles, placed
+from adem.climate.extended.tiles import Tiles, placed, taken
 from adem.climate.solver.linear import Operator, Weights, solve
 from adem.climate.solver.links import convergence
 from adem.climate.whitening import FROM_PHYSICS
@@ -33,16 +35,37 @@ class Ocean(NamedTuple):
 
     now: Usual
     last: Usual
+    usual_change: np.ndarray  # of the enthalpy
     free: bool  # whether the enthalpy is computed
     prescribed: np.ndarray  # the enthalpy, if it is not
     convergence: np.ndarray  # W m-2, in the normal case
-    open_water: np.ndarray  # the baseline's share, or negative
+    open_water: np.ndarray | None  # the baseline's share, if the ice is held
     warmth_below: np.ndarray  # K above freezing, of the water under the mixed layer
     area: np.ndarray  # 0 on the rim
     mixing: Weights  # the change of a tile in a month
 
 
-@inlined
+@kernel
+def _packs(
+    parameters: tuple, enthalpy: np.ndarray, spread: np.ndarray, held: np.ndarray
+) -> np.ndarray:
+    """The cover, and the enthalpy in the ice."""
+    p, packs = Parameters(*parameters), np.empty((2, enthalpy.size))
+    cover, frozen = packs[0], packs[1]
+    for i in range(enthalpy.size):
+        pack = ice_pack(p, enthalpy[i], spread[i], held[i], FROM_PHYSICS)
+        cover[i], frozen[i] = pack.cover, pack.frozen
+    return packs
+
+
+def open_water(p: Parameters, ocean: Ocean, enthalpy: np.ndarray) -> np.ndarray:
+    """Its expected share, from last month's enthalpy."""
+    if ocean.open_water is not None:
+        return ocean.open_water
+    now = ocean.now
+    return 1 - _packs(tuple(p), enthalpy + ocean.usual_change, now.spread, now.held_ice)[0]
+
+
 def response(p: Parameters, ocean: Ocean, tiles: Tiles, enthalpy: np.ndarray) -> np.ndarray:
     """The ocean's answer to last month's anomaly, W m-2. It sums to zero over the interior.
 
@@ -50,26 +73,15 @@ def response(p: Parameters, ocean: Ocean, tiles: Tiles, enthalpy: np.ndarray) ->
     pays for both. Eddies spread the anomaly.
     """
     last, capacity = ocean.last, p.mixed_layer_depth * SEA_WATER_CAPACITY
-    heat, payer = np.empty(enthalpy.size), np.empty(enthalpy.size)
-    owed = paying = 0.0
-    for i in range(enthalpy.size):
-        pack = ice_pack(p, enthalpy[i], last.spread[i], last.held_ice[i], FROM_PHYSICS)
-        stirred = (
-            p.entrainment
-            * SEA_WATER_CAPACITY
-            * ocean.warmth_below[i]
-            * (pack.cover - last.cover[i])
-        )
-        exported = capacity / p.ice_residence * (pack.frozen - last.frozen[i])
-        heat[i], payer[i] = (stirred + exported) / YEAR, 1.1 - pack.cover  # a frozen sea still pays
-        owed, paying = owed + heat[i] * ocean.area[i], paying + payer[i] * ocean.area[i]
+    cover, frozen = _packs(tuple(p), enthalpy, last.spread, last.held_ice)
+    heat = p.entrainment / YEAR * SEA_WATER_CAPACITY * ocean.warmth_below * (cover - last.cover)
+    heat += capacity / (p.ice_residence * YEAR) * (frozen - last.frozen)
+    payer = 1.1 - cover  # a frozen sea still pays
+    heat -= payer * ((heat * ocean.area).sum() / max((payer * ocean.area).sum(), 1.0))
     anomaly = placed(enthalpy - last.enthalpy, tiles.slot, np.zeros(tiles.cells))
     mixed = solve(ocean.mixing, np.full(tiles.cells, -1.0), anomaly, anomaly, 1e-4)  # implicitly
     gain = convergence(ocean.mixing.links, ocean.mixing.neighbours, mixed)
-    for i in range(enthalpy.size):
-        heat[i] = (heat[i] - payer[i] * owed / max(paying, 1.0)) * (ocean.area[i] > 0)
-        heat[i] += capacity / MONTH * gain[tiles.cell[i]]
-    return heat
+    return heat * (ocean.area > 0) + capacity / MONTH * taken(gain, tiles.cell)
 
 
 def oceans(case: Case, p: Parameters, tiles: Tiles) -> list[Ocean]:
@@ -84,11 +96,11 @@ def oceans(case: Case, p: Parameters, tiles: Tiles) -> list[Ocean]:
     )
     pack = ice_pack(p, observed, spread, FROM_PHYSICS, FROM_PHYSICS)
     prescribed, brought = observed, np.zeros_like(observed)
-    held = open_water = np.full_like(observed, FROM_PHYSICS)
+    held, exposed = np.full_like(observed, FROM_PHYSICS), None
     if departure:
         baseline, brought = departure.baseline, on_tiles(_kept_convergence(case))
         if departure.hold.ice_area:
-            held, open_water = (on_tiles(baseline[k]) for k in ("tile_frozen", "tile_open_water"))
+            held, exposed = (on_tiles(baseline[k]) for k in ("tile_frozen", "tile_open_water"))
         if departure.sea_anomaly is not None:
             prescribed = on_tiles(baseline["enthalpy"] + departure.sea_anomaly)
     usual = [
@@ -98,7 +110,16 @@ def oceans(case: Case, p: Parameters, tiles: Tiles) -> list[Ocean]:
     below = pack.water.min(axis=0) - SEA_FREEZING  # it was last at the surface in winter
     steady = below, on_tiles(grid.area * grid.interior) * tiles.share, _mixing(case, p)
     return [
-        Ocean(usual[k], usual[k - 1], free, prescribed[k], brought[k], open_water[k], *steady)
+        Ocean(
+            usual[k],
+            usual[k - 1],
+            observed[k] - observed[k - 1],
+            free,
+            prescribed[k],
+            brought[k],
+            None if exposed is None else exposed[k],
+            *steady,
+        )
         for k in range(12)
     ]
 
@@ -108,11 +129,21 @@ def _kept_convergence(case: Case) -> np.ndarray:
     assert case.departure is not None
     normal, grid, sea = case.departure.normal, case.grid, 1 - case.geography.land
     brought = normal["tile_convergence"].copy()
+    # The Atlantic brings its heat from the other hemisphere, so what it does not bring is lost.
+    given_up = np.maximum(months.annual_mean(brought), 0) * _north_atlantic(grid)
+    brought += (case.departure.atlantic_transport - 1) * given_up
     lost = brought * (case.geography.land - normal["land"]) * grid.area
     for part in (grid.interior, ~grid.interior):  # the rim has no part in the interior's budget
         left = max((sea * grid.area)[part].sum(), 1.0)
         brought += part * (lost * part).sum(axis=1, keepdims=True) / left
     return brought
+
+
+def _north_atlantic(grid: Grid) -> np.ndarray:
+    """With the Labrador, Nordic and Barents Seas, but not the Mediterranean or the Baltic."""
+    east = np.select([grid.lat < 48, grid.lat < 66], [-5, 10], 60)
+    lon = (grid.lon + 180) % 360 - 180
+    return (grid.lat > 35) & (grid.lat < 82) & (lon > -76) & (lon < east)
 
 
 def _mixing(case: Case, p: Parameters) -> Weights:

@@ -19,10 +19,10 @@ from adem.basics.constants import (
     VAPORISATION_HEAT,
     ZERO_CELSIUS,
 )
+from adem.basics.ramps import clamp, exponential, mean_above, mean_above_slope, share_above
 from adem.climate.extended.atmosphere import Air, Sky, air_over, short_wave
 from adem.climate.extended.parameters import Parameters
 from adem.climate.extended.surface import Exchange, exchange, unless_given
-from adem.climate.ramps import clamp, exponential, mean_above, mean_above_slope, share_above
 
 MOST_OBSERVED_ICE = 0.98  # a concentration of 1 would mean ice of any thickness
 NARROWEST_SPREAD, WIDEST_SPREAD = 1.5, 4.5  # K
@@ -201,7 +201,7 @@ def newton_step(
 
 @kernel
 def step_sea(
-    p: Parameters,
+    parameters: tuple,
     sea: Sea,
     ta700: np.ndarray,
     whiteness: tuple[np.ndarray, np.ndarray],
@@ -215,7 +215,7 @@ def step_sea(
     """
     enthalpy, skin, temperature = stores
     heating, imbalance = np.empty(skin.size), np.empty(skin.size)
-    cover, white = whiteness
+    p, (cover, white) = Parameters(*parameters), whiteness
     for i in range(skin.size):
         light = light_on(p, sea, i, ta700[i], white[i])
         now = budget(p, sea, i, light, enthalpy[i], skin[i], cover[i])

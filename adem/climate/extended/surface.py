@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from adem.basics.compiled import Real, inlined
+from adem.basics.ramps import mean_above, mean_above_slope
 from adem.climate.extended.atmosphere import Air, long_wave
 from adem.climate.extended.parameters import Parameters
-from adem.climate.ramps import mean_above, mean_above_slope
 
 
 class Exchange(NamedTuple):

@@ -1,0 +1,21 @@
+"""Ice that is afloat, or nearly so, breaks off. Lakes in a sunken bed count as sea."""
+
+import numpy as np
+
+from adem.basics.compiled import Real, inlined
+from adem.basics.ramps import clamp
+from adem.ice.parameters import Parameters
+
+SAFE = 1.3  # ice this many times thicker than flotation does not calve
+USUAL_DEPTH = 200.0  # m
+
+
+def rate(p: Parameters, depth: np.ndarray, summer: np.ndarray) -> np.ndarray:
+    """The share of floating ice that is lost in a year, for a `summer` in °C at sea level."""
+    return depth / USUAL_DEPTH * np.exp(p.calving_warmth * summer) / (1000 * p.calving_time)
+
+
+@inlined
+def exposure(thickness: Real, flotation: Real) -> Real:
+    """The share of that rate that acts: 1 afloat, and 0 when safely grounded."""
+    return clamp((SAFE - thickness / (flotation + 1e-3)) / (SAFE - 1), 0.0, 1.0)

@@ -1,0 +1,40 @@
+"""What the ice lies on. Every map of this package is (y, x) on one of the ice's grids."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from adem.basics import resources
+from adem.basics.grid import Grid
+
+SOUTHERN_LIMIT = 38.0  # °N
+
+
+class Ground(NamedTuple):
+    """Today's, in metres."""
+
+    bed: np.ndarray
+    roughness: np.ndarray  # standard deviation of the bed within a cell
+    thickness: np.ndarray  # of the ice
+    sediment: np.ndarray
+
+
+@cache
+def today(grid: Grid) -> Ground:
+    """The built-in maps are on the finest grid, whose cells nest in the others'."""
+
+    def coarsened(values: np.ndarray) -> np.ndarray:
+        side = grid.x.size
+        return values.reshape(side, -1, side, values.shape[0] // side).mean(axis=(1, 3))
+
+    fine = Ground(*(resources.built_in(resources.GRIDS / "bed.nc", k) for k in Ground._fields))
+    above = np.maximum(fine.bed, 0)
+    variance = coarsened(above**2 + fine.roughness**2) - coarsened(above) ** 2
+    return Ground(*map(coarsened, fine))._replace(roughness=np.sqrt(np.maximum(variance, 0)))
+
+
+def may_hold_ice(grid: Grid, ground: Ground, shelf_break: float) -> np.ndarray:
+    inside = np.pad(np.ones((grid.y.size - 4, grid.x.size - 4), bool), 2)
+    shallow = (ground.bed > -shelf_break) | (ground.thickness > 0)
+    return inside & shallow & (grid.to_box(grid.lat) > SOUTHERN_LIMIT)

@@ -1,0 +1,51 @@
+"""The constants of the ice sheets. `python -m forcing.fit ice` sets the fitted ones."""
+# ruff: noqa: E501
+# fmt: off
+
+from typing import Annotated, NamedTuple
+
+from adem.basics.parameters import SHARE, Fitted, Parameter
+
+TABLE = "fitted_ice_parameters"
+
+
+class Parameters(NamedTuple):
+    # Flow and bed
+    flow_enhancement: Annotated[float, Fitted(1.4, 0.3, 4, "1", "Glen's A, over 1e-16 Pa-3 a-1")]
+    sliding: Annotated[float, Fitted(30, 3, 100, "a-1", "Adds this times H² to the ice's diffusivity on soft sediment")]
+    rock_sliding: Annotated[float, Parameter(0.05, 0, 0.3, SHARE, "Sliding on rock, over that on sediment")]
+    soft_sediment: Annotated[float, Parameter(500, 100, 1000, "m", "Sediment that makes a bed wholly soft")]
+    thawed_sliding: Annotated[float, Fitted(2, 0, 6, "1", "Relative gain of sliding on a thawed bed")]
+    thaw_time: Annotated[float, Fitted(30, 10, 80, "ka", "Time in which thick ice thaws its bed")]
+    thaw_thickness: Annotated[float, Parameter(2000, 1000, 3000, "m", "Ice that is thick enough to thaw all of it")]
+    refreeze_time: Annotated[float, Parameter(10, 3, 30, "ka", "Time in which a bed forgets ice that has gone")]
+    rebound_time: Annotated[float, Fitted(5, 2, 10, "ka", "Time in which the bed nears isostasy")]
+    mantle_density: Annotated[float, Parameter(3300, 3000, 3500, "kg m-3", "Of the mantle", (2000, 6000))]
+    northern_share: Annotated[float, Parameter(0.9, 0.8, 1, "1", "This ice's share in the fall of the sea", (0.5, 1))]
+    # Calving
+    calving_time: Annotated[float, Fitted(2, 0.2, 20, "ka", "Life of floating ice in 200 m of water, under a summer of 0 °C")]
+    calving_warmth: Annotated[float, Fitted(0.25, 0, 0.6, "K-1", "Growth of calving with the summer's warmth at sea level")]
+    shelf_break: Annotated[float, Parameter(700, 400, 1200, "m", "Depth of today's sea beyond which no ice lasts")]
+    # The air over the ice
+    surface_amplification: Annotated[float, Fitted(1.2, 0.8, 1.8, "1", "Change of the air near the ground, over that at 700 hPa")]
+    ice_lapse_rate: Annotated[float, Fitted(5.5, 4, 7.5, "K km-1", "Cooling with the height of the surface", (0, 9.8))]
+    ice_chill: Annotated[float, Fitted(2, 0, 6, "K", "Cooling in the midst of new ice")]
+    peak_height: Annotated[float, Fitted(1, 0, 2.5, "1", "Bare ground counts this many standard deviations above its mean")]
+    atlantic_weakening: Annotated[float, Fitted(0.25, 0, 0.7, SHARE, "Loss of the Atlantic's heat transport at 190 ppm of CO2")]
+    # Snowfall
+    snowfall_gain: Annotated[float, Fitted(1.2, 0.8, 1.8, "1", "Snowfall over what the precipitation normal gives")]
+    snowfall_growth: Annotated[float, Fitted(0.035, 0.01, 0.07, "K-1", "Growth of snowfall with warmth")]
+    upslope_snowfall: Annotated[float, Fitted(0.5, 0, 2, "1", "Its relative gain on a new slope of 5 m in a km")]
+    ice_sublimation: Annotated[float, Parameter(50, 0, 150, "mm year-1", "Loss to the air")]
+    # Melt
+    melt_threshold: Annotated[float, Fitted(65, 30, 130, "W m-2", "Heat that a surface at 0 °C loses to air at 0 °C")]
+    melt_per_kelvin: Annotated[float, Fitted(10, 5, 25, "W m-2 K-1", "Heat that warmer air gives it")]
+    weather_spread: Annotated[float, Parameter(7, 4, 10, "K", "Half-range of temperature over the ice in a month")]
+    transmission: Annotated[float, Parameter(0.46, 0.35, 0.6, SHARE, "Sunlight that reaches the ground at sea level")]
+    transmission_height: Annotated[float, Parameter(0.06, 0, 0.1, "km-1", "Its growth with height", (0, 0.15))]
+    firn_albedo: Annotated[float, Fitted(0.75, 0.6, 0.85, SHARE, "Of clean summer snow")]
+    bare_ice_albedo: Annotated[float, Parameter(0.45, 0.3, 0.6, SHARE, "Of clean ice")]
+    dry_darkening: Annotated[float, Fitted(0.05, 0, 0.25, SHARE, "Loss of albedo to ageing and dust, where 300 mm fall in a year")]
+    dust_darkening: Annotated[float, Fitted(0.3, 0, 1.5, "1", "Further loss there, amid beds of thawed sediment")]
+    dust_reach: Annotated[float, Parameter(800, 300, 1500, "km", "Distance over which their dust blows")]
+    refreezing: Annotated[float, Parameter(0.5, 0, 0.7, SHARE, "Share of melted snow that freezes again")]

@@ -1,0 +1,30 @@
+"""Flotation, and the water that the ice holds."""
+
+import numpy as np
+
+from adem.basics.compiled import Real, inlined
+from adem.basics.constants import ICE_DENSITY
+
+BUOYANCY = 1028 / ICE_DENSITY  # sea water's density over that of ice
+OCEAN_AREA = 3.62e14  # m2
+
+
+@inlined
+def flotation(bed: Real, sea: Real) -> Real:
+    """The thickness up to which ice floats, m."""
+    return BUOYANCY * np.maximum(sea - bed, 0.0)
+
+
+@inlined
+def surface(thickness: Real, bed: Real, sea: Real) -> Real:
+    """Of the ice, grounded or afloat; or else of the ground or the sea."""
+    return np.maximum(bed + thickness, sea + thickness * (1 - 1 / BUOYANCY))
+
+
+def above_flotation(thickness: np.ndarray, bed: np.ndarray, sea: float) -> np.ndarray:
+    return np.maximum(thickness - flotation(bed, sea), 0)
+
+
+def equivalent(thickness: np.ndarray, area: np.ndarray) -> np.ndarray:
+    """Metres of sea level, for each cell's ice."""
+    return thickness * area * (ICE_DENSITY / 1000 / OCEAN_AREA)

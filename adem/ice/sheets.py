@@ -1,0 +1,137 @@
+"""The ice sheets as a whole: each process in turn, a century or two at a time."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from adem.basics import months
+from adem.basics.constants import ICE_DENSITY
+from adem.basics.grid import Grid
+from adem.ice import albedo, calving, flow, isostasy, mass_balance, sea_level, sliding
+from adem.ice.ground import may_hold_ice, today
+from adem.ice.mass_balance import Weather
+from adem.ice.parameters import Parameters
+from adem.ice.smoothing import blurred
+
+INTERVAL = 250.0  # years at most for which the bed and the mass balance stay as they are
+FULL_COVER = 100.0  # m: thinner ice covers only a part of its cell
+CHILL_REACH = 200e3  # m
+STEEP = 0.005  # the slope of `upslope_snowfall`
+
+
+class Ice(NamedTuple):
+    thickness: np.ndarray
+    bed: np.ndarray
+    thawed: np.ndarray
+    sea: float  # m above today's
+
+
+class Normals(NamedTuple):
+    """Today's, for the cells that may hold ice."""
+
+    precipitation: np.ndarray  # (month, site), mm a day
+    celsius: np.ndarray  # (site): the annual mean, brought down to sea level
+
+
+class IceSheets:
+    def __init__(self, grid: Grid, p: Parameters) -> None:
+        self.grid, self.p, self.ground = grid, p, (ground := today(grid))
+        self.area = grid.to_box(grid.area)
+        self.sites = np.flatnonzero(may_hold_ice(grid, ground, p.shelf_break))
+        self._soft = sliding.softness(p, ground.sediment)
+        # Today's bed is at rest, and as thawed as its ice can make it.
+        thawed = sliding.thaw(p, 0 * ground.bed, ground.thickness, np.inf)
+        self.today = Ice(ground.thickness, ground.bed, thawed, 0.0)
+        self._load_today = self.load(self.today)
+        self.unloaded = ground.bed + isostasy.depression(p, self._load_today)
+        self._cover_today, top = self.cover(self.today), self.surface(self.today)
+        self._height_today, self._slope_today = top.take(self.sites), self._slope(top)
+        self.cell_steps = 0
+
+    def load(self, ice: Ice) -> np.ndarray:
+        return sea_level.above_flotation(ice.thickness, ice.bed, ice.sea)
+
+    def surface(self, ice: Ice) -> np.ndarray:
+        """m above today's sea."""
+        return sea_level.surface(ice.thickness, ice.bed, ice.sea)
+
+    def cover(self, ice: Ice) -> np.ndarray:
+        """The share of each cell under grounded ice."""
+        return np.minimum(self.load(ice) / FULL_COVER, 1)
+
+    def volumes(self, ice: Ice) -> np.ndarray:
+        """Each cell's ice above flotation, less today's, in metres of sea level."""
+        return sea_level.equivalent(self.load(ice) - self._load_today, self.area)
+
+    def _slope(self, top: np.ndarray) -> np.ndarray:
+        across = (top.take(self.sites + k) - top.take(self.sites - k) for k in (1, top.shape[1]))
+        return np.sqrt(sum(rise**2 for rise in across) / (4 * self.area.take(self.sites)))
+
+    def _on_map(self, values: np.ndarray, elsewhere: float) -> np.ndarray:
+        field = np.full(self.area.shape, elsewhere)
+        field.ravel()[self.sites] = values
+        return field
+
+    def _surface_of(self, ice: Ice, normals: Normals, celsius: np.ndarray) -> mass_balance.Surface:
+        """`celsius` is the annual mean at sea level."""
+        p, sites, mesh, top = self.p, self.sites, self.grid.mesh, self.surface(ice)
+        peaks = (ice.bed + p.peak_height * self.ground.roughness).take(sites)
+        height = np.maximum(top.take(sites), peaks) / 1000
+        new_ice = blurred(self.cover(ice) - self._cover_today, CHILL_REACH / mesh).take(sites)
+        rise = (top.take(sites) - self._height_today) / 1000
+        warming = celsius - normals.celsius - p.ice_lapse_rate * rise
+        steepening = np.clip((self._slope(top) - self._slope_today) / STEEP, 0, 1)
+        wetting = (
+            p.snowfall_gain
+            * np.exp(p.snowfall_growth * warming)
+            * (1 + p.upslope_snowfall * steepening)
+        )
+        dust = albedo.dust(p, self._soft, ice.thawed, mesh).take(sites)
+        yearly = 365 * wetting * normals.precipitation.mean(axis=0)
+        cooling = p.ice_lapse_rate * height + p.ice_chill * new_ice
+        return mass_balance.Surface(height, cooling, wetting, albedo.darkening(p, dust, yearly))
+
+    def conditions(
+        self, ice: Ice, normals: Normals, earlier: Weather, later: Weather, elapsed: float
+    ) -> flow.Conditions:
+        p, summer = self.p, months.SEASONS["JJA"]
+        year, warmest = (
+            (1 - elapsed) * earlier.celsius[part].mean(axis=0)
+            + elapsed * later.celsius[part].mean(axis=0)
+            for part in (slice(None), summer)
+        )
+        surface = self._surface_of(ice, normals, year)
+        water = mass_balance.balance(
+            tuple(p), earlier, later, elapsed, normals.precipitation, surface
+        )
+        depth = np.maximum(ice.sea - ice.bed.take(self.sites), 0)
+        return flow.Conditions(
+            ice.bed,
+            ice.sea,
+            1 / self.area,
+            1e-16 * p.flow_enhancement,
+            sliding.coefficient(p, self._soft, ice.thawed),
+            # Where no ice may lie, the sea takes all that comes, and on land it melts.
+            self._on_map(water / ICE_DENSITY, 0.0)
+            - 1e3 * self._on_map(0, 1.0) * (ice.bed > ice.sea),
+            self._on_map(calving.rate(p, depth, warmest), 1e9),
+        )
+
+    def advance(
+        self, ice: Ice, normals: Normals, earlier: Weather, later: Weather, years: float
+    ) -> tuple[Ice, flow.Budget]:
+        """While the weather changes evenly from one to the other."""
+        p, count = self.p, int(np.ceil(years / INTERVAL - 1e-9))
+        total = np.zeros((3, *self.area.shape))
+        for interval in range(count):
+            at = self.conditions(ice, normals, earlier, later, (interval + 0.5) / count)
+            thickness, budget, steps = flow.advance(ice.thickness, at, years / count)
+            ice = ice._replace(thickness=thickness)
+            ice = Ice(
+                thickness,
+                isostasy.rebound(p, ice.bed, self.unloaded, self.load(ice), years / count),
+                sliding.thaw(p, ice.thawed, thickness, years / count),
+                -float(self.volumes(ice).sum()) / p.northern_share,
+            )
+            total, self.cell_steps = total + budget, self.cell_steps + steps
+        return ice, flow.Budget(*total)
