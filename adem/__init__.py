@@ -13,18 +13,27 @@ from adem.version import __version__
 if TYPE_CHECKING:
     from adem import schemes
     from adem.api.forecasts import forecast
+    from adem.api.geography import geography
     from adem.api.hindcasts import hindcast
+    from adem.api.plots import plot
     from adem.api.runs import run
     from adem.api.sweeps.sweep import sweep
+    from adem.api.validations import validate
     from adem.basics.orbit import Orbit, insolation, orbit_at
-    from adem.results.figures.fields import plot
-    from adem.results.validation.scores import validate
+    from adem.results.analysis import area_mean, at, regrid, zonal_mean
+    from adem.schemes.own import add_scheme
 
 __all__ = [
     "InputError",
     "ModelWarning",
     "Orbit",
     "__version__",
+    "add_scheme",
+    "area_mean",
+    "at",
+    "regrid",
+    "zonal_mean",
+    "geography",
     "forecast",
     "hindcast",
     "insolation",
@@ -39,14 +48,20 @@ __all__ = [
 # Imported on first use, so that `adem --help` need not wait for numba and xarray.
 _HOMES = {
     "Orbit": "basics.orbit",
+    "add_scheme": "schemes.own",
+    "area_mean": "results.analysis",
+    "at": "results.analysis",
+    "regrid": "results.analysis",
+    "zonal_mean": "results.analysis",
+    "geography": "api.geography",
     "forecast": "api.forecasts",
     "hindcast": "api.hindcasts",
     "insolation": "basics.orbit",
     "orbit_at": "basics.orbit",
-    "plot": "results.figures.fields",
+    "plot": "api.plots",
     "run": "api.runs",
     "sweep": "api.sweeps.sweep",
-    "validate": "results.validation.scores",
+    "validate": "api.validations",
 }
 
 

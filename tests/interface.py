@@ -5,7 +5,7 @@ import json
 from importlib import import_module
 
 import adem
-from adem.cli.main import _parser
+from adem.cli.grammar import make_parser
 from adem.experiment.experiment import named_experiments
 from adem.experiment.settings import SETTINGS
 
@@ -21,7 +21,7 @@ def _arguments(thing):
 
 def interface():
     modules = [adem, *(import_module(f"adem.schemes.{name}") for name in adem.schemes.__all__)]
-    commands = _parser()._subparsers._group_actions[0].choices
+    commands = make_parser()._subparsers._group_actions[0].choices
     return {
         "names": {
             f"{module.__name__}.{name}": _arguments(getattr(module, name))

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from adem.basics import months
-from adem.climate.adem1982 import constants as c
+from adem.basics.parameters import usual_values
+from adem.climate.adem1982.constants import constants
+from adem.climate.adem1982.parameters import Parameters
 from adem.climate.whitening import AlbedoIteration, Whiteness
 from adem.experiment.experiment import load
 from adem.results.files import Cells
@@ -27,7 +29,8 @@ def test_snow_lies_at_and_below_freezing_and_leaves_in_summer(result):
 
 
 def test_thermal_wind_of_equations_5_and_6_has_the_observed_size():
-    assert pytest.approx(7.5, abs=1) == c.THERMAL_WIND * 7 / 1e6  # m s-1, for 7 K in 1000 km
+    c = constants(Parameters(**usual_values(Parameters)))
+    assert pytest.approx(7.5, abs=1) == c.layer_wind * 7 / 1e6  # m s-1, for 7 K in 1000 km
 
 
 @pytest.mark.parametrize("rim", ["local-balance", "fixed", "no-gradient"])

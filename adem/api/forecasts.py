@@ -15,9 +15,10 @@ from adem.boundary import normals, user_normals
 from adem.experiment.checks import checked, flatten
 from adem.experiment.experiment import Experiment, load
 from adem.experiment.paths import Files, files_given
+from adem.experiment.settings import is_history
 from adem.reading.series import Source
 from adem.results import files
-from adem.results.dataset import MonthlyMaps, common_attributes
+from adem.results.dataset import MonthlyMaps, finished
 from adem.results.doubts import doubts
 from adem.results.storage import require_netcdf
 from adem.stepping import inputs
@@ -35,6 +36,8 @@ def load_for_forecast(source: str | os.PathLike, given: Mapping[str, Any] | None
     settings = experiment.settings | ({"rim": rim} if rim else {})
     if settings["forcing.sst_anomaly"] is not None:
         raise InputError("forcing.sst_anomaly prescribes the sea, so there is nothing to forecast")
+    if is_history(settings):
+        raise InputError("history would be ignored: a forecast starts from an annual cycle")
     holds = any(value for key, value in settings.items() if key.startswith("hold."))
     if overrides.get("baseline") and not holds:
         raise InputError(
@@ -89,8 +92,7 @@ def forecast(
     while year := list(islice(steps, 12)):
         gathered.add(forecaster.case, year, (forecaster.case, forecaster.cycle.fields))
     said = [*log.doubts, *doubts(result)]
-    dataset = gathered.dataset().assign_attrs(
-        common_attributes(loaded),
+    dataset = finished(gathered.dataset(), loaded).assign_attrs(
         baseline=loaded.name,
         forecast=f"from month {start} with the sea anomaly {given}",
         converged=np.int32(forecaster.cycle.converged),

@@ -40,7 +40,7 @@ def hindcast(
     """
     loaded = load_for_forecast(experiment, settings)
     grid = inputs.grid_of(loaded.settings)
-    source = Source("sst", files_given(sst, "the sea temperature"), variable, units)
+    source = Source("sst", files_given(sst, "sst"), variable, units)
     dates, anomalies = _anomalies(grid, source)
     first = np.flatnonzero(np.diff(dates) == 1)
     if first.size < FEWEST_MONTHS - 1:

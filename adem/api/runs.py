@@ -1,24 +1,26 @@
-"""One run, from the name of an experiment to a Dataset."""
+"""One run or history, from the name of an experiment to a Dataset."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
+from adem.api.notebook import notebook_progress
 from adem.basics.errors import InputError, warn
 from adem.experiment.checks import flatten
 from adem.experiment.experiment import BUILT_IN, Experiment, changed_inputs, load
-from adem.experiment.settings import SETTINGS
+from adem.experiment.settings import SETTINGS, is_history, through_ages
 from adem.experiment.stored import is_result
 from adem.results import files, restart
 from adem.results.dataset import to_dataset
-from adem.results.storage import require_netcdf
-from adem.stepping.simulator import Progress, Simulator
-from adem.stepping.spinup import Checkpoint
+from adem.results.storage import checkpoint_of, require_netcdf
+from adem.stepping.simulator import Simulator, spin_up_progress
 from adem.version import __version__
+
+MAY_CHANGE = ("spinup.", "title", "history.to_ka", "history.years")  # in a continued run
 
 
 def run(
@@ -28,58 +30,108 @@ def run(
     output: str | os.PathLike | None = None,
     resume: bool = False,
 ) -> xr.Dataset:
-    """Spin up an annual cycle, and its baseline if it has one.
+    """Spin up an annual cycle or run a history, after its baseline if it has one.
 
     `experiment` is a built-in name, a TOML file, or an earlier result to repeat. `settings`
     overrides its settings, by dotted keys or nested dictionaries. `output` names a netCDF file
-    to write. With `resume`, an earlier result is continued instead of repeated.
+    to write; an interrupted history goes on from the checkpoint beside it. With `resume`, an
+    earlier result is continued instead of repeated.
 
-    Bad input raises `InputError`. A run that does not converge gives a `ModelWarning` and
-    returns its last year, with the attribute `converged` set to 0.
+    Bad input raises `InputError`. A run that does not converge, or a history that runs away,
+    gives a `ModelWarning` and returns what it has, with the attribute `converged` set to 0.
     """
-    loaded, start = prepare(experiment, settings, resume)
-    path = None if output is None else require_netcdf(output, loaded.protected)
-    return compute(loaded, start, path)
+    loaded, earlier = prepare(experiment, settings, resume)
+    path = None if output is None else require_netcdf(output, protected(loaded))
+    return compute(loaded, earlier, path, notebook_progress())
+
+
+def protected(experiment: Experiment) -> list[Path]:
+    return [path for path in experiment.protected if path.suffix != ".checkpoint"]
 
 
 def prepare(
     source: str | os.PathLike, settings: Mapping[str, Any] | None, resume: bool
-) -> tuple[Experiment, Checkpoint | None]:
+) -> tuple[Experiment, xr.Dataset | None]:
+    """The experiment, and the result that it continues."""
+    if (
+        resume
+        and isinstance(source, str | os.PathLike)
+        and os.path.isfile(kept := checkpoint_of(Path(source)))
+    ):
+        source = kept
     experiment = load(source, settings)
     if not resume:
         return experiment, None
     if experiment.source is None or not is_result(experiment.source):
+        if is_history(experiment.settings):  # it goes on from its output's checkpoint in any case
+            return experiment, None
         raise InputError(f"only a result can be continued, and {os.fspath(source)} is not one")
     overridden = flatten(settings or {})
-    if others := [key for key in overridden if not key.startswith(("spinup.", "title"))]:
+    if others := [key for key in overridden if not key.startswith(MAY_CHANGE)]:
         raise InputError(
             f"a continued run keeps its boundary conditions, so {others[0]} cannot change"
         )
     earlier = files.read(experiment.source)
-    different = changed_inputs(experiment, earlier.attrs)
-    if own := [name for name in different if not name.startswith(BUILT_IN)]:
+    if own := [k for k in changed_inputs(experiment, earlier.attrs) if not k.startswith(BUILT_IN)]:
         raise InputError(f"{experiment.source} cannot be continued: {own[0]} has changed")
-    same_model = not different and earlier.attrs.get("adem_version") == __version__
-    start, limit = restart.unpack(earlier, same_model), SETTINGS["spinup.max_years"]
-    if "spinup.max_years" not in overridden:
-        more = {"spinup.max_years": min(start.years + limit.default, int(limit.limits[1]))}
-        experiment = replace(experiment, settings=experiment.settings | more)
-    if experiment.settings["spinup.max_years"] <= start.years:
-        raise InputError(
-            f"spinup.max_years counts all years, and the run has already done {start.years}"
+    return _with_room(experiment, restart.stored(earlier)[1], overridden), earlier
+
+
+def _with_room(experiment: Experiment, reached: dict, overridden: dict) -> Experiment:
+    """With settings that leave something to do."""
+    settings = experiment.settings
+    if through_ages(settings):
+        if settings["history.to_ka"] > reached["ka"]:
+            raise InputError(
+                f"history.to_ka is too old: the history has come to {reached['ka']:g} ka"
+            )
+        return experiment
+    if "years" not in reached or is_history(settings) != ("closed" in reached):
+        raise InputError("a continued run keeps its kind, so it cannot become a history")
+    key = "history.years" if is_history(settings) else "spinup.max_years"
+    if not is_history(settings) and key not in overridden:
+        limit = SETTINGS[key]
+        settings = settings | {key: min(reached["years"] + limit.default, int(limit.limits[1]))}
+    if settings[key] < reached["years"] + (not is_history(settings)):
+        raise InputError(f"{key} counts all years, and the run has already done {reached['years']}")
+    return replace(experiment, settings=settings)
+
+
+def evaluate(
+    experiment: Experiment,
+    simulator: Simulator,
+    earlier: xr.Dataset | None = None,
+    path: Path | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> xr.Dataset:
+    if is_history(experiment.settings):
+        from adem.api import histories
+
+        if earlier is None and path:
+            earlier = histories.kept_for(experiment, path)
+        return histories.compute(experiment, simulator, earlier, path, progress)
+    start = None
+    if earlier is not None:
+        same_data = not changed_inputs(experiment, earlier.attrs)
+        start = restart.unpack(
+            earlier, same_data and earlier.attrs.get("adem_version") == __version__
         )
-    return experiment, start
+    return to_dataset(simulator.run(experiment, spin_up_progress(progress), start))
 
 
 def compute(
     experiment: Experiment,
-    start: Checkpoint | None,
+    earlier: xr.Dataset | None,
     path: Path | None,
-    progress: Progress | None = None,
+    progress: Callable[[str], None] | None = None,
 ) -> xr.Dataset:
-    dataset = to_dataset(Simulator().run(experiment, progress, start))
+    dataset = evaluate(experiment, Simulator(), earlier, path, progress)
     if path:
         files.write(dataset, path)
+        if is_history(experiment.settings):
+            checkpoint_of(path).unlink(missing_ok=True)
+    if progress:
+        progress(f"Done: {dataset.attrs['title']}, {dataset.attrs['status']}")
     for doubt in dataset.attrs["warnings"].splitlines():
         warn(doubt)
     return dataset

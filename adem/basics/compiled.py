@@ -37,7 +37,9 @@ def kernel(function: Function) -> Function:
     """Compile a loop on first use, and keep the machine code if any folder can be written."""
     # numba files the code under this name, and by itself watches only the kernel's own source.
     function.__qualname__ += f"_{_source_digest()}"
-    options = _OPTIONS | {"no_cfunc_wrapper": True}  # it would never be called from C
+    options: dict[str, Any] = _OPTIONS | {
+        "no_cfunc_wrapper": True
+    }  # it would never be called from C
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:

@@ -144,19 +144,41 @@ class Grid:
         flat = values.reshape(*values.shape[:-2], -1)
         return self._from_lattice.of(flat, None if share is None else share.ravel() + 1e-9)
 
-    def interpolation(self, lat: np.ndarray, lon: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
-        """From fields on the cells to these places: bilinear, from the known cells alone."""
+    def _place(self, lat: np.ndarray, lon: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Row and column, with their fractions."""
+        x, y = project(np.maximum(lat, -80), lon)
+        return (y - self.y[0]) / self.mesh, (x - self.x[0]) / self.mesh
+
+    def contains(self, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+        row, column = (np.round(axis).astype(int) + 1 for axis in self._place(lat, lon))
+        return np.pad(self.inside, 1)[row.clip(0, self.y.size + 1), column.clip(0, self.x.size + 1)]
+
+    @cached_property
+    def southern_edge(self) -> float:
+        """The latitude north of which the grid covers every longitude."""
+        return float(
+            lattice.LAT[~self.contains(lattice.LAT2, lattice.LON2).all(axis=1)].max() + 0.5
+        )
+
+    def around(self, lat: np.ndarray, lon: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """(..., corner): the four cells about each place, and their bilinear weights."""
         number = np.nan_to_num(self.to_box(np.arange(self.size) * 1.0), nan=self.size)
         number = np.pad(number.astype(int), 1, "edge")
-        x, y = project(lat, lon)
-        column = np.clip((x - self.x[0]) / self.mesh + 1, 0, self.x.size + 0.999)
-        row = np.clip((y - self.y[0]) / self.mesh + 1, 0, self.y.size + 0.999)
+        row, column = self._place(lat, lon)
+        row, column = (
+            np.clip(row + 1, 0, self.y.size + 0.999),
+            np.clip(column + 1, 0, self.x.size + 0.999),
+        )
         steps = (0, 0), (0, 1), (1, 0), (1, 1)
         cells = np.stack(
             [number[row.astype(int) + j, column.astype(int) + i] for j, i in steps], -1
         )
         shares = np.stack([np.abs((1 - j - row % 1) * (1 - i - column % 1)) for j, i in steps], -1)
-        return _means(cells.clip(max=self.size - 1), shares * (cells < self.size)).of
+        return cells.clip(max=self.size - 1), shares * (cells < self.size)
+
+    def interpolation(self, lat: np.ndarray, lon: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+        """From fields on the cells to these places, by the known cells alone."""
+        return _means(*self.around(lat, lon)).of
 
     @cached_property
     def to_lattice(self) -> Callable[[np.ndarray], np.ndarray]:

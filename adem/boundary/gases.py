@@ -27,3 +27,9 @@ def mean_forcing(co2_ppm: float, ch4_ppb: float, n2o_ppb: float) -> float:
 def forcing_pattern(grid: Grid, normal_air: np.ndarray) -> np.ndarray:
     """(month, cell), with a mean of 1: gases trap more where the air emits more."""
     return normal_air**4 / grid.mean(months.annual_mean(normal_air**4))
+
+
+def with_co2(co2_ppm: float) -> tuple[float, float]:
+    """CH4 and N2O, ppb, derived for a natural CO2: in line with it from glacial to interglacial."""
+    ch4, n2o = (np.interp(co2_ppm, (170, 284), ends) for ends in ((320, 700), (195, 273)))
+    return float(ch4), float(n2o)

@@ -12,11 +12,13 @@ HIGHEST_SEASONAL = 4000.0  # m: Robock (1980) leaves higher ground out of his se
 
 
 class Relief(NamedTuple):
-    """What an ice age changes, on the lattice."""
+    """What an ice age or a user changes, on the lattice."""
 
     land: np.ndarray  # share of the cell, ice sheets included
     height: np.ndarray  # m, of the land part
     glacier: np.ndarray  # share of the land part
+    forest: np.ndarray | None = None  # None for today's, as the next
+    bare_albedo: np.ndarray | None = None
 
 
 @dataclass(frozen=True)
@@ -47,15 +49,22 @@ def built_in(name: str) -> np.ndarray:
 
 
 def present_relief() -> Relief:
-    return Relief(*map(built_in, Relief._fields))
+    return Relief(*map(built_in, Relief._fields[:3]))
+
+
+def vegetation(relief: Relief) -> tuple[np.ndarray, np.ndarray]:
+    forest = built_in("forest") if relief.forest is None else relief.forest
+    return forest, built_in("bare_albedo") if relief.bare_albedo is None else relief.bare_albedo
 
 
 def on_grid(grid: Grid, relief: Relief) -> Geography:
     ice, ground = relief.land * relief.glacier, relief.land * (1 - relief.glacier)
-    maps = [relief.height, relief.height**2 + built_in("roughness") ** 2]
-    height, square, forest, albedo = grid.remap(
-        np.stack([*maps, built_in("forest"), built_in("bare_albedo")]), ground
+    # Ground that is worn down loses its ruggedness too.
+    roughness = built_in("roughness") * np.minimum(
+        (relief.height + 1) / (built_in("height") + 1), 1
     )
+    maps = [relief.height, relief.height**2 + roughness**2]
+    height, square, forest, albedo = grid.remap(np.stack([*maps, *vegetation(relief)]), ground)
     return Geography(
         land=_without_slivers(grid.remap(relief.land)),
         glacier=_without_slivers(grid.remap(relief.glacier, relief.land)),

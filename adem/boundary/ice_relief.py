@@ -53,4 +53,6 @@ class Reliefs:
         ice[inside] = _moved(ice[inside], then[0], cover)
         land[inside] = np.maximum(_moved(land[inside], then[1], emerged), ice[inside])
         height[inside] = np.maximum(usual.height[inside] + top - then[2], 0)
-        return Relief(land, height, np.minimum(ice / np.maximum(land, 1e-3), 1))
+        return usual._replace(
+            land=land, height=height, glacier=np.minimum(ice / np.maximum(land, 1e-3), 1)
+        )

@@ -51,13 +51,16 @@ class Normals:
     """(month, cell) normals by name. A built-in one is read only if it is asked for."""
 
     def __init__(self, grid: Grid, replaced: Mapping[str, np.ndarray] | None = None) -> None:
-        self._grid = grid
+        self._grid, self._given = grid, dict(replaced or {})
         self._replaced = {
             name: on_grid(grid, name, maps) for name, maps in (replaced or {}).items()
         }
         if "pressure" in self._replaced:  # the whole column rises with it
             change = self._replaced["pressure"] - _built_in_on_grid(grid, "pressure")
             self._replaced["air_height"] = self["air_height"] + change / (AIR_DENSITY * GRAVITY)
+
+    def on_lattice(self, name: str) -> np.ndarray:
+        return self._given[name] if name in self._given else built_in(name)
 
     def __getitem__(self, name: str) -> np.ndarray:
         if name in self._replaced:

@@ -1,15 +1,25 @@
 """Reading an ice-sheet reconstruction: its ice, coast and heights, and its own present day."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from adem.basics import lattice, resources
 from adem.basics.errors import InputError, logged, warn
-from adem.basics.grid import GRID_NAMES, domain_on_lattice, named_grid, unproject
+from adem.basics.grid import (
+    GRID_NAMES,
+    ICE_GRID_NAMES,
+    Grid,
+    domain_on_lattice,
+    named_grid,
+    unproject,
+)
+from adem.basics.parameters import usual_values
 from adem.boundary import coasts, geography
+from adem.boundary.ice_relief import outline
+from adem.ice import parameters as ice_parameters
+from adem.ice.sheets import IceSheets
 from adem.reading import axes, netcdf
 from adem.reading.gridded import SAME_AGE, Native, read_age, read_ages
 from adem.reading.quantities import QUANTITIES, unit_named
@@ -63,19 +73,18 @@ def read(request: Request, ka: float) -> Reconstruction:
             "forcing.ice_height and forcing.ice_coastline to false"
         )
     past = _on_lattice(cover, relief, land)
-    _warn_of_gaps(past, (request.ice or request.relief).label)  # type: ignore[union-attr]
+    own = our_present((cover or relief).layout)  # type: ignore[union-attr]
+    if not own:
+        _warn_of_gaps(past, (request.ice or request.relief).label)  # type: ignore[union-attr]
     if request.present:
         return past._replace(present=_given_present(request))
     if change and relief:
         today = relief.values - read_age(change, ka, AGE_OPTION).values
         shore, height = (relief.layout.remap(m) for m in (1.0 * (today > 0), np.maximum(today, 0)))
         return past._replace(present=Reconstruction(None, shore, height))
-    if own := _our_present((cover or relief).layout):  # type: ignore[union-attr]
-        kept = (
-            ours if theirs else None
-            for ours, theirs in zip(own, (cover, relief, land), strict=True)
-        )
-        return past._replace(present=_on_lattice(*kept))
+    if own:
+        maps = cover and own["sftgif"], relief and own["orog"], land and own["sftlf"]
+        return past._replace(present=_on_lattice(*maps))
     if (held := ages(request)).size > 1 and (np.abs(held) < SAME_AGE).any():
         with logged():
             return past._replace(present=_on_lattice(*_maps(request.ice, request.relief, 0.0)))
@@ -100,10 +109,9 @@ def _named(source: Source) -> Source | None:
     """With the likeliest of its usual variables, if the files have any."""
     if source.variable or not (files := source.holding_it()):
         return source if source.variable else None
-    with netcdf.opened(Path(files[0])) as file:
-        return replace(
-            source, variable=axes.usual_variables(file, QUANTITIES[source.quantity])[0].name
-        )
+    with netcdf.opened(files[0]) as file:
+        usual = axes.usual_variables(file, QUANTITIES[source.quantity])
+        return replace(source, variable=usual[0].name)
 
 
 def _relief_source(source: Source | None) -> Source:
@@ -117,7 +125,7 @@ def _cover_source(source: Source) -> Source:
     if not (files := source.holding_it()):
         return _named(thickness) or source
     if source.variable and not source.units:
-        with netcdf.opened(Path(files[0])) as file:
+        with netcdf.opened(files[0]) as file:
             variable = axes.find_variable(file, QUANTITIES["ice_sheet"], source.variable, "")[0]
             stated = netcdf.attribute(variable, "units")
     else:
@@ -143,19 +151,24 @@ def _maps(
     return cover, height, land
 
 
-def _our_present(layout: Layout) -> list[Native] | None:
-    """Today's maps as a run would write them, if this is the grid of a run."""
-    for grid in map(named_grid, GRID_NAMES):
+def our_present(layout: Layout) -> dict[str, Native]:
+    """Today's maps as a run or a history would write them, if this is the grid of one."""
+    for grid in map(named_grid, GRID_NAMES + ICE_GRID_NAMES):
         if layout.lat.shape == grid.inside.shape:
-            lat, lon = unproject(*np.meshgrid(grid.x, grid.y))
-            if np.allclose(
-                lattice.unit_vectors(lat, lon),
-                lattice.unit_vectors(layout.lat, layout.lon),
-                atol=1e-4,
-            ):
-                maps = geography.on_grid(grid, geography.present_relief()).as_written()
-                return [Native(grid.to_box(maps[k]), layout) for k in ("sftgif", "orog", "sftlf")]
-    return None
+            ours, theirs = unproject(*np.meshgrid(grid.x, grid.y)), (layout.lat, layout.lon)
+            if np.allclose(lattice.unit_vectors(*ours), lattice.unit_vectors(*theirs), atol=1e-4):
+                return {name: Native(values, layout) for name, values in _as_written(grid).items()}
+    return {}
+
+
+def _as_written(grid: Grid) -> dict[str, np.ndarray]:
+    if grid.name in ICE_GRID_NAMES:
+        sheets = IceSheets(
+            grid, ice_parameters.Parameters(**usual_values(ice_parameters.Parameters))
+        )
+        return outline(sheets, sheets.today)._asdict()
+    maps = geography.on_grid(grid, geography.present_relief()).as_written()
+    return {name: grid.to_box(values) for name, values in maps.items()}
 
 
 def _on_lattice(cover: Native | None, relief: Native | None, land: Native | None) -> Reconstruction:

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from adem.basics.errors import InputError
-from adem.cli.terminal import say, say_exactly, status
+from adem.cli.terminal import IF_INTERRUPTED, say, say_exactly, status
 from adem.experiment import text
-from adem.experiment.experiment import load, named_experiments
+from adem.experiment.experiment import Experiment, load, named_experiments
 from adem.experiment.paths import files_given
-from adem.experiment.settings import changed
+from adem.experiment.settings import changed, is_history, through_ages
 from adem.experiment.stored import is_result
 from adem.results.storage import companion, require_netcdf, require_writable
 
@@ -41,55 +41,49 @@ def _draw(paths: Mapping[str, Path], figures: Mapping[str, Callable], dpi: int =
         save(figures[name](), path, dpi)
 
 
+def _selection(options: Namespace) -> dict[str, Any]:
+    pairs = map(text.split_assignment, options.select)
+    several = ("age", "year", "month", "sample")
+    return {k: v.split(",") if k in several and "," in v else v.strip() for k, v in pairs}
+
+
 def _wrote(*paths: Path) -> str:
     return "Wrote " + ", ".join(map(str, paths))
 
 
+def _output_of(options: Namespace, experiment: Experiment) -> str | Path:
+    source = experiment.source
+    if options.output or source is None or not is_result(source):
+        return options.output or f"{experiment.name}.nc"
+    if source.suffix == ".checkpoint":
+        return source.with_suffix("")
+    return f"{source.stem}-{'continued' if options.resume else 'repeated'}.nc"
+
+
 def run(options: Namespace) -> int:
     from adem.api import runs
-    from adem.results.files import Cells
+    from adem.cli import run_figures
+    from adem.reading.sites import read_sea_level
     from adem.results.summary import summary
-    from adem.results.validation.report import brief
 
-    experiment, start = runs.prepare(options.experiment, _settings(options), options.resume)
-    source = experiment.source
-    again = (
-        source
-        and is_result(source)
-        and f"{source.stem}-{'continued' if options.resume else 'repeated'}"
-    )
-    path = require_netcdf(options.output or f"{again or experiment.name}.nc", experiment.protected)
-    drawn = _figure_paths(
-        options,
-        path,
-        ["snow", "anomaly"] if experiment.baseline else ["snow"],
-        experiment.protected,
-    )
-
-    def progress(name: str, year: int, change: float) -> None:
-        status(f"Spinning up {name}: year {year}" + f", largest change {change:.3f} K" * (year > 1))
-
+    experiment, earlier = runs.prepare(options.experiment, _settings(options), options.resume)
+    if options.sea_level and (options.no_figures or not through_ages(experiment.settings)):
+        raise InputError(
+            "--sea-level would be ignored: it is for the figure of a history through ages"
+        )
+    sea_level = read_sea_level(options.sea_level) if options.sea_level else None
+    inputs = runs.protected(experiment) + [Path(name) for name in [options.sea_level] if name]
+    path = require_netcdf(_output_of(options, experiment), inputs)
+    drawn = _figure_paths(options, path, run_figures.names(experiment), inputs)
+    if is_history(experiment.settings):
+        IF_INTERRUPTED[0] = "; the same command takes the history up from its last checkpoint"
     if not options.quiet:
         status("Starting. The first run after an install compiles the model.")
-    cells = Cells(runs.compute(experiment, start, path, None if options.quiet else progress))
-    if drawn:
-        from adem.results.figures import fields, snow
-
-        _draw(
-            drawn,
-            {"snow": lambda: snow.snow_lines(cells), "anomaly": lambda: fields.anomalies(cells)},
-        )
+    result = runs.compute(experiment, earlier, path, None if options.quiet else status)
+    _draw(drawn, run_figures.drawings(result, sea_level) if drawn else {})
     if not options.quiet:
-        say(
-            "\n".join(
-                [
-                    summary(cells),
-                    *([] if experiment.baseline else [brief(cells)]),
-                    _wrote(path, *drawn.values()),
-                ]
-            )
-        )
-    return 0 if cells.result.attrs["converged"] else NOT_CONVERGED
+        say("\n".join([summary(result), _wrote(path, *drawn.values())]))
+    return 0 if result.attrs["converged"] else NOT_CONVERGED
 
 
 def list_experiments(_: Namespace) -> int:
@@ -106,6 +100,14 @@ def list_experiments(_: Namespace) -> int:
 
 
 def show(options: Namespace) -> int:
+    if options.geography:
+        from adem.api.geography import geography
+        from adem.results import files
+
+        path = require_netcdf(options.geography, [Path(options.experiment)])
+        files.write(geography(options.experiment), path)
+        say(f"{_wrote(path)}. Edit it, and run with --set forcing.geography={path}")
+        return 0
     experiment = load(options.experiment)
     toml = text.to_toml(changed(experiment.settings), explained=True)
     say_exactly(f"# Edit this, and run it with: adem run FILE.toml\n\n{toml}")
@@ -113,56 +115,140 @@ def show(options: Namespace) -> int:
 
 
 def validate(options: Namespace) -> int:
+    from adem.api import validations
     from adem.results import files
-    from adem.results.figures.validation import figures
+    from adem.results.selection import selected
     from adem.results.validation import report, scores
 
-    cells, source = files.Cells(files.read(options.result)), Path(options.result)
-    charts = scores.snow_charts(options.snow, options.snow_variable, options.snow_units)
-    numbers = scores.score(cells, charts)
-    drawings = figures(cells, numbers, charts.get("snow"))
-    paths = _figure_paths(
-        options,
-        source,
-        list(drawings),
-        [source, *map(Path, files_given(options.snow or source, "--snow"))],
-    )
-    say(json.dumps(numbers) if options.json else report.full(numbers, cells))
+    result = selected(files.read(options.result), _selection(options))
+    inputs = [
+        Path(k)
+        for given in (options.result, options.snow, options.sites)
+        if given
+        for k in files_given(given, "a file")
+    ]
+    asked = options.sites, options.column, options.against, options.season, options.snow
+    if comparison := validations.compare_sites(result, *asked):
+        from adem.results.figures.sites import sites
+        from adem.results.selection import season_title
+
+        numbers, when = validations.site_scores(comparison), season_title(options.season or "year")
+        words = report.of_sites(numbers, comparison, options.column, when)
+        drawings: dict[str, Callable] = {
+            "sites": lambda: sites(result, comparison, numbers, options.column, when)
+        }
+        drawings = drawings if comparison.model.ndim == 1 else {}
+    else:
+        from adem.results.figures.validation import figures
+
+        cells, charts = (
+            files.Cells(result),
+            scores.snow_charts(options.snow, options.snow_variable, options.snow_units),
+        )
+        numbers = scores.score(cells, charts)
+        words, drawings = report.full(numbers, cells), figures(cells, numbers, charts.get("snow"))
+    paths = _figure_paths(options, Path(options.result), list(drawings), inputs)
+    say(json.dumps(numbers) if options.json else words)
     _draw(paths, drawings, dpi=200)
     if paths and not options.json:
         say("\n" + _wrote(*paths.values()))
     return 0
 
 
+def _place(words: list[str]) -> tuple[float, float]:
+    from adem.reading.sites import parse_angle
+
+    try:
+        lat, lon = words if len(words) == 2 and "," not in words[0] else " ".join(words).split(",")
+        return parse_angle(lat, "NS"), parse_angle(lon, "EW")
+    except ValueError:
+        raise InputError(
+            f"a place is LAT,LON, as 52.5,-20 or 52.5N,20W; not {' '.join(words)!r}"
+        ) from None
+
+
+def export(options: Namespace) -> int:
+    from adem.results import analysis, files
+    from adem.results import export as exports
+    from adem.results.selection import over_season, selected
+
+    is_table = Path(options.output).suffix.lower() == ".csv"
+    path = (require_writable if is_table else require_netcdf)(
+        options.output, [Path(options.result)]
+    )
+    names = [name.strip() for given in options.variable for name in given.split(",")]
+    data = selected(exports.without_state(files.read(options.result)), _selection(options))
+    data = exports.only(data, names, [*exports.SUPPORT, "sftlf", "sftlf_anomaly"])
+    if options.at:
+        places = [_place(words) for words in options.at]
+        data = analysis.at(data, *(places[0] if len(places) == 1 else zip(*places, strict=True)))
+    elif options.degrees is not None:
+        data = analysis.regrid(data, options.degrees)
+    elif options.zonal or options.mean:
+        data = (analysis.zonal_mean if options.zonal else analysis.area_mean)(data)
+    data = exports.only(over_season(data, options.season), names)
+    (exports.write_csv if is_table else exports.write_netcdf)(data, path)
+    say(_wrote(path))
+    return 0
+
+
+def _ends(what: str, words: str) -> tuple[float, float]:
+    try:
+        low, high = map(float, words.split(":"))
+    except ValueError:
+        raise InputError(f"{what} needs two numbers, as LOW:HIGH; not {words!r}") from None
+    return low, high
+
+
 def plot(options: Namespace) -> int:
-    from adem.results.figures import canvas, fields
+    from adem.api import plots
+    from adem.results.figures import canvas
 
     source = Path(options.result)
-    figure = fields.plot(source, options.variable)
-    path = canvas.require_format(
-        require_writable(options.output or companion(source, options.variable or "map"), [source])
+    inputs = [source, Path(options.sea_level or source)]
+    path = require_writable(options.output or companion(source, options.variable or "map"), inputs)
+    low, high = (
+        _ends("--range", ":".join(options.range).replace(",", ":"))
+        if options.range
+        else (None, None)
     )
-    canvas.save(figure, path, dpi=200)
+    chosen = {
+        name: getattr(options, name) for name in ("month", "season", "cmap", "celsius", "sea_level")
+    }
+    if path.suffix.lower() == ".gif":
+        if options.variable or options.range or any(chosen.values()):
+            raise InputError("an animation is of the ice sheets, and takes only --select")
+        plots.animate(source, _selection(options), path)
+    else:
+        canvas.require_format(path)
+        figure = plots.plot(
+            source, options.variable, select=_selection(options), vmin=low, vmax=high, **chosen
+        )
+        canvas.save(figure, path, dpi=200)
     say(_wrote(path))
     return 0
 
 
 def sweep(options: Namespace) -> int:
-    from adem.api.sweeps.plan import make_plan
-    from adem.api.sweeps.sweep import carry_out
-    from adem.results.summary import inputs_used
+    from adem.api.sweeps.plan import latin_hypercube, make_plan
+    from adem.api.sweeps.sweep import carry_out, progress_words
+    from adem.results.summary import of_sweep
 
     over: dict[str, list] = {}
     for key, values in map(text.split_assignment, options.over):
         if key in over:
             raise InputError(f"{key} is swept twice")
         over[key] = [text.parse_value(key, value) for value in values.split(",")]
-    plan = make_plan(options.experiment, over, options.cases, _settings(options))
+    vary = {key: _ends(key, ends) for key, ends in map(text.split_assignment, options.vary)}
+    if len(vary) < len(options.vary):
+        raise InputError("a setting is varied twice")
+    varied = latin_hypercube(vary, options.samples, options.seed)
+    plan = make_plan(options.experiment, over, options.cases, _settings(options), varied)
     path = require_netcdf(options.output or f"{plan.base.name}-sweep.nc", plan.protected)
     drawn = _figure_paths(options, path, ["response"], plan.protected)
 
     def progress(done: int, count: int) -> None:
-        status(f"{done} of {count} members done")
+        status(progress_words(done, count))
 
     dataset = carry_out(
         plan, path, options.workers, options.scheduler, None if options.quiet else progress
@@ -173,10 +259,9 @@ def sweep(options: Namespace) -> int:
         _draw(drawn, {"response": lambda: response(dataset)})
     states = dataset["status"].values.ravel()
     if not options.quiet:
-        say(f"{'Change, K':>10}  {'Status':<15}Member")
-        for number, change in enumerate(dataset["temperature_change"].values.ravel()):
-            say(f"{change:+10.2f}  {states[number]:<15}{plan.label(number)}")
-        say("\n".join([*inputs_used(dataset.attrs), _wrote(path, *drawn.values())]))
+        labels = [plan.label(number) for number in range(states.size)]
+        ensemble = bool(varied) or options.cases == "uncertainty"
+        say("\n".join([of_sweep(dataset, labels, ensemble), _wrote(path, *drawn.values())]))
     return 2 if "failed" in states else 0 if dataset.attrs["converged"] else NOT_CONVERGED
 
 
@@ -186,6 +271,7 @@ def forecast(options: Namespace) -> int:
 
     path = Path(options.output or f"{Path(options.experiment).stem}-forecast.nc")
     anomaly = text.parse_value("forcing.sst_anomaly", options.sst_anomaly)
+    drawn = _figure_paths(options, path, ["leads"], [])
     result = forecasts.forecast(
         options.experiment,
         anomaly,
@@ -196,8 +282,12 @@ def forecast(options: Namespace) -> int:
         units=options.units,
         output=path,
     )
+    if drawn:
+        from adem.results.figures import series
+
+        _draw(drawn, {"leads": lambda: series.forecast(result)})
     if not options.quiet:
-        say("\n".join([*inputs_used(result.attrs), _wrote(path)]))
+        say("\n".join([*inputs_used(result.attrs), _wrote(path, *drawn.values())]))
     return 0 if result.attrs["converged"] else NOT_CONVERGED
 
 
@@ -224,6 +314,7 @@ COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "show": show,
     "validate": validate,
     "plot": plot,
+    "export": export,
     "sweep": sweep,
     "forecast": forecast,
     "hindcast": hindcast,

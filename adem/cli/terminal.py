@@ -8,6 +8,8 @@ from typing import Any, TextIO
 
 from adem.basics.errors import InputError
 
+IF_INTERRUPTED = [""]  # what a command has to add to that message
+
 
 def abandon(stream: TextIO) -> None:
     """Send what is left in a broken stream nowhere, or Python would complain of it on leaving."""

@@ -7,7 +7,7 @@ import numpy as np
 from adem.basics.compiled import kernel
 from adem.basics.constants import ZERO_CELSIUS
 from adem.climate.case import Case, State
-from adem.schemes.catalogue import NEED_RECENT_MONTHS, Weather
+from adem.schemes.catalogue import Weather, looks_back
 
 MOST_FLIPS = 4  # a tile that changes between white and bare this often in a month stays white
 MOST_ITERATIONS = 60
@@ -121,7 +121,7 @@ def expected_change(
 
 def recent_months(case: Case, name: str, before: State, latest: np.ndarray) -> State:
     """The state's last twelve months of one surface, °C, for the schemes that look back."""
-    if NEED_RECENT_MONTHS.isdisjoint(case.schemes):
+    if not any(map(looks_back, case.schemes)):
         return {}
     celsius = latest[None] - ZERO_CELSIUS
     return {name: np.concatenate([celsius, before.get(name, celsius.repeat(12, axis=0))[:11]])}

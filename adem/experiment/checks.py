@@ -13,8 +13,9 @@ import numpy as np
 from adem.basics.errors import InputError
 from adem.basics.orbit import orbit_at
 from adem.basics.parameters import SHARE
-from adem.experiment import parameters
+from adem.experiment import objects, parameters
 from adem.experiment.settings import (
+    DEFAULTS_THROUGH_AGES,
     ORBIT_ELEMENTS,
     REPLACEABLE_NORMALS,
     SETTINGS,
@@ -22,7 +23,11 @@ from adem.experiment.settings import (
     Settings,
     changed,
     files_of,
+    is_history,
+    through_ages,
 )
+from adem.reading.inline import Inline
+from adem.schemes.own import ADDED, OwnScheme
 
 LONGEST_TEXT = 4096
 DECIMAL_COMMA = re.compile(r"\s*[-+]?\d+,\d+\s*")
@@ -43,6 +48,7 @@ def flatten(table: Mapping[str, Any], prefix: str = "") -> Settings:
     for key, value in table.items():
         nested = (
             isinstance(value, Mapping)
+            and not objects.is_object(value)
             and f"{prefix}{key}" not in SETTINGS
             and prefix.count(".") < 3
         )
@@ -69,8 +75,14 @@ def checked(key: str, value: Any) -> Any:
     value = value.item() if isinstance(value, np.generic) else value
     value = os.fspath(value) if isinstance(value, os.PathLike) else value
     kind = setting.kind
-    if value is None:
-        return None
+    if value is None or isinstance(value, Inline | OwnScheme):
+        return value
+    if objects.is_object(value):
+        if "file" not in kind:
+            raise InputError(f"{key} cannot be {type(value).__name__}: it does not take a file")
+        return objects.inline(key, value)
+    if isinstance(value, str) and value in ADDED.get(key, {}):
+        return ADDED[key][value]
     if kind == "number or file":
         kind = (
             "file"
@@ -89,13 +101,21 @@ def checked(key: str, value: Any) -> Any:
         and value
         and not isinstance(value[0], list)
     ):
-        return [_text(key, os.fspath(v) if isinstance(v, os.PathLike) else v) for v in value]
+        return [_file(key, one) for one in value]
     if kind == "choice" and not (isinstance(value, str) and value in setting.choices):
         raise InputError(
             f"{key} cannot be {_shown(value)}; the nearest valid value is "
             f"{nearest(str(value), setting.choices)} (of {', '.join(setting.choices)})"
+            + ". A scheme of your own needs adem.add_scheme() first"
+            * (key in ADDED)
         )
     return _text(key, value)
+
+
+def _file(key: str, value: Any) -> str:
+    if objects.is_object(value):
+        return objects.inline(key, value)
+    return _text(key, os.fspath(value) if isinstance(value, os.PathLike) else value)
 
 
 def _shown(value: Any) -> str:
@@ -147,8 +167,15 @@ def check_together(settings: Settings) -> None:
             if key in different and not present:
                 raise InputError(f"{key} would be ignored: {reason}")
 
+    _check_history(settings)
     for key in different:
-        needs([key], physics in SETTINGS[key].physics, f"physics {physics} does not use it")
+        users = SETTINGS[key].physics
+        reason = (
+            "the model grows no ice here"
+            if users == ("ice",)
+            else f"physics {physics} does not use it"
+        )
+        needs([key], set(users) & set(parameters.owners(settings)), reason)
     for key, (parameter, _) in parameters.of_run(settings).items():
         low, high = parameter.possible
         if key in different and not low <= settings[key] <= high:
@@ -177,7 +204,10 @@ def check_together(settings: Settings) -> None:
             files_of(key, settings[key]),
             f"{key} names no file",
         )
-    sheets = settings["forcing.ice_sheets"]
+    ice_key = (
+        "history.ice" if files_of("history.ice", settings["history.ice"]) else "forcing.ice_sheets"
+    )
+    sheets = settings[ice_key]
     needs(
         [f"forcing.ice_{part}" for part in ("cover", "height", "coastline")],
         sheets != "present",
@@ -193,7 +223,7 @@ def check_together(settings: Settings) -> None:
     ]
     needs(
         [f"forcing.{key}" for key in about_file],
-        files_of("forcing.ice_sheets", sheets),
+        files_of(ice_key, sheets),
         "forcing.ice_sheets names no file",
     )
     by_age = any(settings[key] is None for key in ORBIT_ELEMENTS)
@@ -202,7 +232,45 @@ def check_together(settings: Settings) -> None:
         by_age,
         "all three orbital elements are given",
     )
-    try:
-        orbit_at(settings["forcing.orbit_ka"], settings["forcing.orbit_solution"])
-    except InputError as error:
-        raise InputError(f"forcing.orbit_ka: {error}; see forcing.orbit_solution") from None
+    follows = settings["forcing.orbit_ka"] is None
+    for key in ("history.from_ka", "history.to_ka") if follows else ("forcing.orbit_ka",):
+        try:
+            orbit_at(settings[key], settings["forcing.orbit_solution"])
+        except InputError as error:
+            raise InputError(f"{key}: {error}; see forcing.orbit_solution") from None
+
+
+def _check_history(settings: Settings) -> None:
+    different, source = changed(settings), settings["history.forcing"]
+
+    def refuse(keys: Iterable[str], reason: str) -> None:
+        for key in different.keys() & set(keys):
+            raise InputError(f"{key} would be ignored: {reason}")
+
+    if is_history(settings):
+        refuse(["spinup.max_years", "spinup.accelerate"], "a history is not spun up")
+    if not through_ages(settings):
+        refuse(
+            [
+                key
+                for key in DEFAULTS_THROUGH_AGES
+                if key.startswith("history.") and key != "history.forcing"
+            ],
+            "history.from_ka is not set",
+        )
+        if not is_history(settings):
+            refuse(["history.forcing"], "neither history.from_ka nor history.years is set")
+        elif source == "ice-core":
+            raise InputError('history.forcing can be "ice-core" only through ages')
+        return
+    if settings["history.years"] is not None or source == "co2-ramp":
+        key = "history.years" if source != "co2-ramp" else 'history.forcing = "co2-ramp"'
+        raise InputError(f"{key} is for a history through years, and history.from_ka through ages")
+    if settings["physics"] == "adem1982":
+        raise InputError(
+            "physics adem1982 cannot run a history through ages: use extended, or history.years"
+        )
+    if settings["history.from_ka"] <= settings["history.to_ka"]:
+        raise InputError("history.from_ka must be greater than history.to_ka: ages count backwards")
+    if settings["history.ice"] != "fixed":
+        refuse(["forcing.ice_sheets", "forcing.ice_sheets_ka"], 'history.ice is not "fixed"')

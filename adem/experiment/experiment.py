@@ -1,28 +1,32 @@
 """An experiment: its settings resolved and checked, and its baseline."""
 
+import hashlib
 import json
 import os
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from adem.basics import resources
 from adem.basics.errors import InputError, warn
-from adem.experiment import checks, parameters, text
+from adem.experiment import checks, objects, parameters, text, words
 from adem.experiment.paths import checksum, locate, matching
 from adem.experiment.settings import (
     SETTINGS,
     Settings,
     changed,
-    defaults,
     files_of,
     is_forcing,
+    is_history,
     reference_spinup,
+    usual_for,
 )
-from adem.experiment.stored import FORMAT_VERSION, is_result, result_attributes
+from adem.experiment.stored import FORMAT_VERSION, check_format, is_result, result_attributes
+from adem.reading.inline import PREFIX, Inline
+from adem.schemes.own import OwnScheme
 from adem.version import __version__
 
 BUILT_IN = "built-in "  # starts the name of such an input among the checksums
@@ -37,13 +41,53 @@ class Experiment:
 
     @property
     def title(self) -> str:
-        return self.settings["title"] or self.name
+        return self.title_by(self.settings)
+
+    def title_by(self, keys: Container[str]) -> str:
+        """A title that a named experiment gave says how these settings differ from its own."""
+        title = self.settings["title"] or self.name
+        if (named := _by_title().get(title)) is None:
+            return title
+        usual = usual_for(named | {"physics": self.settings["physics"]}) | named
+        usual["physics"] = named.get("physics", "extended")
+        different = [
+            key
+            for key, value in self.settings.items()
+            if value != usual[key]
+            and key in keys
+            and key not in ("baseline", "grid")
+            and not key.startswith("spinup.")
+            and not key.endswith(("_variable", "_units"))
+        ]
+        changes = [words.phrase(key, self.settings[key]) for key in different]
+        listed = ", ".join(
+            changes if len(changes) < 5 else [*changes[:3], f"{len(changes) - 3} more changes"]
+        )
+        if any(map(is_forcing, different)) and not any(map(is_forcing, named)):
+            return listed[0].upper() + listed[1:]
+        return f"{title}, with {listed}" if changes else title
+
+    @property
+    def _inputs(self) -> list[str]:
+        own = [file for key, value in self.settings.items() for file in files_of(key, value)]
+        return list(dict.fromkeys(own + (self.baseline._inputs if self.baseline else [])))
 
     @property
     def files(self) -> list[Path]:
-        """The user's gridded files that it or its baseline reads."""
-        own = [Path(file) for key, value in self.settings.items() for file in files_of(key, value)]
-        return list(dict.fromkeys(own + (self.baseline.files if self.baseline else [])))
+        """The user's files that it or its baseline reads."""
+        return [Path(file) for file in self._inputs if not isinstance(file, Inline)]
+
+    @property
+    def objects(self) -> list[Inline]:
+        """Likewise, those that were given as objects."""
+        return [file for file in self._inputs if isinstance(file, Inline)]
+
+    @property
+    def identity(self) -> str:
+        """The same only if all that decides its result is."""
+        return hashlib.sha256(json.dumps([self.attributes(), __version__]).encode()).hexdigest()[
+            :24
+        ]
 
     @property
     def protected(self) -> list[Path]:
@@ -60,9 +104,11 @@ class Experiment:
             *resources.TABLES.glob("*.csv"),
         ]
         named = {BUILT_IN + path.name: path for path in sorted(shipped)}
-        return {
+        sums = {
             name: checksum(path) for name, path in (named | {str(f): f for f in self.files}).items()
         }
+        schemes = [value for value in self.settings.values() if isinstance(value, OwnScheme)]
+        return sums | {f"the scheme {scheme}": scheme.checksum for scheme in schemes}
 
     def attributes(self) -> dict[str, Any]:
         """What a result needs to be repeated."""
@@ -80,21 +126,65 @@ def named_experiments() -> dict[str, Path]:
     return {path.stem: path for path in sorted(resources.RUNS.glob("*.toml"))}
 
 
+@cache
+def _by_title() -> dict[str, Settings]:
+    tables = (checks.flatten(text.read_toml(path)) for path in named_experiments().values())
+    return {table["title"]: table for table in tables}
+
+
 def given_settings(table: Mapping[str, Any], folder: Path) -> Settings:
     """Checked one by one, with file names made absolute from `folder`."""
     if not isinstance(table, Mapping):
         raise InputError(f"settings must be a table of keys and values, not {type(table).__name__}")
-    given = {key: checks.checked(key, value) for key, value in checks.flatten(table).items()}
+    flat = checks.flatten(table)
+    named = flat.get("baseline")
+    result = (
+        flat.pop("baseline")
+        if objects.is_object(named) or isinstance(named, ResultAsBaseline)
+        else None
+    )
+    given = {key: checks.checked(key, value) for key, value in flat.items()}
     for key, value in given.items():
         if files := [found for name in files_of(key, value) for found in matching(folder, name)]:
             given[key] = files if len(files) > 1 else files[0]
-    if given.get("baseline") and given["baseline"] not in named_experiments():
-        given["baseline"] = (
-            matching(folder, given["baseline"])[0]
-            if "." in given["baseline"]
-            else given["baseline"]
-        )
+    if result is not None:
+        given["baseline"] = result if isinstance(result, str) else ResultAsBaseline.of(result)
+    elif (name := given.get("baseline")) and name not in named_experiments():
+        path = matching(folder, name)[0]
+        given["baseline"] = path if "." in name or os.path.isfile(path) else name
     return given
+
+
+class ResultAsBaseline(str):
+    """A result's name, with the settings that make it again."""
+
+    settings: Settings
+
+    @classmethod
+    def of(cls, result: Any) -> Self:
+        attributes = getattr(result, "attrs", {})
+        check_format(attributes, "the baseline")
+        _require_single_run(attributes, "the baseline")
+        name = cls(attributes["experiment"])
+        name.settings = changed(
+            _stored(Path("the baseline"), attributes["settings"], objects.carried_by(result)) or {}
+        )
+        return name
+
+
+def _require_single_run(attributes: Mapping[str, Any], name: str | Path) -> None:
+    if "sweep" in attributes or "forecast" in attributes:
+        raise InputError(f"{name} is not the result of a single run, so it cannot be repeated")
+
+
+def _carried(path: Path) -> dict[str, Inline]:
+    import xarray as xr
+
+    with (
+        resources.NETCDF_LOCK,
+        xr.open_dataset(path, engine="netcdf4", decode_times=False) as result,
+    ):
+        return objects.carried_by(result)
 
 
 def _read(path: Path) -> tuple[Settings, Settings | None, dict[str, Any]]:
@@ -106,37 +196,44 @@ def _read(path: Path) -> tuple[Settings, Settings | None, dict[str, Any]]:
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
     attributes = result_attributes(path)
-    if "sweep" in attributes or "forecast" in attributes:
-        raise InputError(f"{path} is not the result of a single run, so it cannot be repeated")
-    own, baseline = (
-        _stored(path, attributes.get(name)) for name in ("settings", "baseline_settings")
-    )
+    _require_single_run(attributes, path)
+    tables = [attributes.get(name) for name in ("settings", "baseline_settings")]
+    carried = _carried(path) if PREFIX in str(tables) else {}
+    own, baseline = (_stored(path, toml, carried) for toml in tables)
     # Leave defaults out, so that they follow a change of physics. But where the experiment has
     # another value, the baseline keeps its default: it would inherit that value otherwise.
     if own and baseline:
-        baseline = changed(baseline) | {k: v for k, v in baseline.items() if v != own[k]}
+        baseline = changed(baseline) | {
+            k: v for k, v in baseline.items() if v != own[k] and not is_forcing(k)
+        }
     return changed(own) if own else {}, baseline, attributes
 
 
-def _stored(path: Path, toml: str | None) -> Settings | None:
+def _stored(path: Path, toml: str | None, carried: dict[str, Inline]) -> Settings | None:
+    def restored(value: Any) -> Any:
+        if isinstance(value, str) and value.startswith(PREFIX) and value not in carried:
+            raise InputError(f"{path} has lost its variables `inputs`, which held {value}")
+        return list(map(restored, value)) if isinstance(value, list) else carried.get(value, value)
+
     if toml is None:
         return None
     try:
-        stored = given_settings(tomllib.loads(toml), path.parent)
+        table = checks.flatten(tomllib.loads(toml))
+        stored = given_settings({key: restored(value) for key, value in table.items()}, path.parent)
     except (TypeError, tomllib.TOMLDecodeError):
         raise InputError(f"the settings stored in {path} are damaged") from None
-    return defaults(stored.get("physics", "extended")) | stored
+    return usual_for(stored) | stored
 
 
 def _resolve(given: Settings) -> Settings:
     given = {key: value for key, value in given.items() if value is not None}
-    settings = defaults(given.get("physics", "extended")) | given
+    settings = usual_for(given) | given
     if settings["baseline"] is None and any(map(is_forcing, changed(settings))):
         settings["baseline"] = "present"
     checks.check_together(settings)
     for key, value in settings.items():
         for file in files_of(key, value):
-            if not os.path.isfile(file):
+            if not isinstance(file, Inline) and not os.path.isfile(file):
                 names = SETTINGS[key].choices
                 raise InputError(
                     f"{key}: there is no file {file}"
@@ -158,7 +255,9 @@ def load(
     given["baseline"] = given.get("baseline") or baseline
     settings, reference = _resolve(given), None
     if name := settings["baseline"]:
-        if stored_baseline is None or "baseline" in overriding:
+        if isinstance(name, ResultAsBaseline):
+            own = name.settings
+        elif stored_baseline is None or "baseline" in overriding:
             own = _read(locate(name, named_experiments(), "baseline experiment"))[0]
         else:
             own = {k: v for k, v in stored_baseline.items() if is_forcing(k) or k not in overriding}
@@ -194,6 +293,8 @@ def _baseline_settings(given: Settings, own: Settings) -> Settings:
         k: v for k, v in given.items() if not is_forcing(k) and k not in ("title", "baseline")
     }
     shared = {key: given.get(key) for key in ("physics", "grid")}
+    if is_history(own):
+        raise InputError("a baseline cannot be a history")
     if held := [
         key
         for key, value in own.items()

@@ -5,17 +5,19 @@ from typing import Any
 from adem.basics.parameters import Parameter, declared, usual_values
 from adem.climate.adem1982 import parameters as adem1982
 from adem.climate.extended import parameters as extended
+from adem.ice import parameters as ice
 
 PREFIX = "parameters."
 # For each physics: its constants, and the table of those that are fitted.
 RECORDS: dict[str, tuple[type, str | None]] = {
     "extended": (extended.Parameters, extended.TABLE),
     "adem1982": (adem1982.Parameters, None),
+    "ice": (ice.Parameters, ice.TABLE),
 }
 
 
 def owners(settings: dict[str, Any]) -> list[str]:
-    return [settings["physics"]]
+    return [settings["physics"], *["ice"] * (settings["history.ice"] == "dynamic")]
 
 
 def of_run(settings: dict[str, Any]) -> dict[str, tuple[Parameter, float]]:

@@ -10,9 +10,11 @@ import re
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 from adem.basics.errors import InputError
-from adem.experiment import checks
+from adem.experiment import checks, objects
+from adem.reading.inline import Inline
 
 
 def locate(name: str | os.PathLike, known: Mapping[str, Path], what: str) -> Path:
@@ -32,6 +34,8 @@ def locate(name: str | os.PathLike, known: Mapping[str, Path], what: str) -> Pat
 
 def matching(folder: Path, name: str) -> list[str]:
     """The file of this name, or those that match it as a pattern."""
+    if isinstance(name, Inline):
+        return [name]
     for spelling in (name, name.replace("\\", "/")):
         path = os.path.abspath(folder / os.path.expanduser(spelling))
         if os.path.exists(path):
@@ -42,11 +46,13 @@ def matching(folder: Path, name: str) -> list[str]:
     return [path]
 
 
-Files = str | os.PathLike | Sequence[str | os.PathLike]
+Files = Any  # a name, a pattern, a list of those, or an xarray object
 
 
 def files_given(files: Files, what: str) -> tuple[str, ...]:
     """The files of an argument that is a name, a pattern, or a list of those."""
+    if objects.is_object(files):
+        return (objects.inline(what, files),)
     names = [files] if isinstance(files, str | os.PathLike) else files
     if (
         not isinstance(names, Sequence)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from adem.basics.grid import GRID_NAMES
+from adem.basics.grid import GRID_NAMES, ICE_GRID_NAMES
 from adem.basics.orbit import AGE_RANGES
 from adem.basics.parameters import declared
 from adem.boundary import gases
@@ -121,6 +121,9 @@ SETTINGS: dict[str, Setting] = {
         "text", None, "The variable in the same files that holds height or geopotential"
     ),
     "forcing.relief_units": Setting("text", None, "Its units, in place of the file's"),
+    "forcing.geography": Setting(
+        "file", None, "Any of the maps of `adem show --geography`, edited, in place of the run's"
+    ),
     "forcing.ice_cover": Setting("switch", True, "Whether the ice sheets' cover applies"),
     "forcing.ice_height": Setting("switch", True, "Whether their height applies"),
     "forcing.ice_coastline": Setting("switch", True, "Whether their coastline applies"),
@@ -156,6 +159,26 @@ SETTINGS: dict[str, Setting] = {
             f"normals.{name}", Setting("file", None, meaning, physics=physics)
         ).items()
     },
+    "history.from_ka": _number(None, -1000, 5000, "A history through ages starts at this age"),
+    "history.to_ka": _number(
+        None, -1000, 5000, "And ends at this, by default 0; negative is the future"
+    ),
+    "history.step_years": _number(None, 100, 10000, "Years between its climates, by default 1000"),
+    "history.ice": Setting(
+        "file",
+        None,
+        "Its ice: the model's (the default), unchanging, or between these reconstructions",
+        choices=("dynamic", "fixed"),
+    ),
+    "history.ice_grid": _choice(ICE_GRID_NAMES, None, "The mesh of its ice, by default `95km`"),
+    "history.years": Setting("integer", None, "Or a history through this many years", (1, 1000)),
+    "history.forcing": Setting(
+        "file",
+        None,
+        "Of a history: CO2 from the ice core (the default through ages), 1 % more CO2 each year, "
+        "or a CSV table",
+        choices=("ice-core", "co2-ramp"),
+    ),
     "spinup.tolerance": _number(
         0.01, 1e-12, 10, "Largest change, K, in any cell and month from one year to the next"
     ),
@@ -182,15 +205,39 @@ DEFAULTS_BY_PHYSICS = {
 }
 
 
+# Through ages, the orbit and the gases follow the age unless they are set.
+DEFAULTS_THROUGH_AGES: Settings = {
+    **dict.fromkeys(f"forcing.{name}" for name in ("orbit_ka", "co2_ppm", "ch4_ppb", "n2o_ppb")),
+    "history.to_ka": 0.0,
+    "history.step_years": 1000.0,
+    "history.ice": "dynamic",
+    "history.ice_grid": "95km",
+    "history.forcing": "ice-core",
+}
+
+
 def defaults(physics: str) -> Settings:
-    return {key: setting.default for key, setting in SETTINGS.items()} | DEFAULTS_BY_PHYSICS[
-        physics
-    ]
+    """Of a single run."""
+    return {key: s.default for key, s in SETTINGS.items()} | DEFAULTS_BY_PHYSICS[physics]
+
+
+def through_ages(settings: Settings) -> bool:
+    return settings.get("history.from_ka") is not None
+
+
+def is_history(settings: Settings) -> bool:
+    return through_ages(settings) or settings.get("history.years") is not None
+
+
+def usual_for(given: Settings) -> Settings:
+    """The defaults of the kind of run that these settings ask for."""
+    usual = defaults(given.get("physics", "extended"))
+    return usual | DEFAULTS_THROUGH_AGES if through_ages(given) else usual
 
 
 def changed(settings: Settings) -> Settings:
     """Those that differ from their defaults."""
-    usual = defaults(settings["physics"])
+    usual = usual_for(settings)
     return {key: value for key, value in settings.items() if value != usual[key]}
 
 
@@ -205,12 +252,14 @@ def reference_spinup(settings: Settings) -> Settings:
 
 def is_forcing(key: str) -> bool:
     """Whether a setting makes the climate differ from its baseline's, rather than the model."""
-    return key.startswith(("forcing.", "hold."))
+    return key.startswith(("forcing.", "hold.", "history.")) or SETTINGS[key].physics == ("ice",)
 
 
 def is_model(key: str) -> bool:
     """Whether a setting changes the model itself, so that the normal case shares it."""
-    return key.startswith(("grid", "physics", "schemes.", "normals.", "parameters."))
+    return key.startswith(
+        ("grid", "physics", "schemes.", "normals.", "parameters.")
+    ) and not is_forcing(key)
 
 
 def files_of(key: str, value: Any) -> list[str]:

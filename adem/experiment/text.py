@@ -1,26 +1,17 @@
 """Settings as text: TOML files as people save them, and KEY=VALUE on the command line."""
 
-import codecs
-import locale
 import re
-import sys
 import tomllib
 from pathlib import Path
 from typing import Any
 
-from adem.basics.errors import InputError, warn
+from adem.basics.errors import InputError
 from adem.basics.parameters import SHARE, Fitted
 from adem.experiment import parameters
 from adem.experiment.checks import setting_named
-from adem.experiment.settings import SETTINGS, Setting, Settings, defaults
+from adem.experiment.settings import SETTINGS, Setting, Settings, usual_for
+from adem.reading.text import read_text
 
-LARGEST_FILE = 1_000_000  # bytes
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _HINTS = (
     (
         r"=\s*[-+]?\d+,\d",
@@ -35,16 +26,7 @@ _HINTS = (
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    try:
-        with path.open("rb") as file:
-            data = file.read(LARGEST_FILE + 1)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    if len(data) > LARGEST_FILE:
-        raise InputError(f"{path} is not an experiment file: it is larger than 1 MB")
-    text = re.sub(r"\r+\n|\r", "\n", _decode(data, path)).lstrip("\ufeff").rstrip("\x1a")
-    if not text.strip():
-        raise InputError(f"{path} is empty")
+    text = read_text(path, "an experiment file", 1)
     # Text copied from a web page has no-break spaces where TOML wants plain ones.
     text = re.sub(r"(?m)^[^\"'#\n]*", lambda outside: outside[0].replace("\xa0", " "), text)
     try:
@@ -54,29 +36,6 @@ def read_toml(path: Path) -> dict[str, Any]:
         line = text.split("\n")[int(where[1]) - 1] if where else text.rstrip().rpartition("\n")[2]
         hint = next((hint for pattern, hint in _HINTS if re.search(pattern, line)), "")
         raise InputError(f"{path}: {error}: {line.strip()[:80]}\n{hint}".strip()) from None
-
-
-def _decode(data: bytes, path: Path) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and 0 in data[:2]:  # UTF-16 without a mark
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError:
-        if 0 in data:
-            raise InputError(f"{path} is not a text file") from None
-    # A legacy code page does not name itself. That matters only outside the comments.
-    page = locale.getencoding() if sys.platform == "win32" else "cp1252"
-    lines, doubtful = [], False
-    for line in data.splitlines():
-        try:
-            lines.append(line.decode())
-        except UnicodeDecodeError:
-            lines.append(line.decode(page, errors="replace"))
-            doubtful |= not re.sub(r"#[^\"']*$|^\s*#.*", "", lines[-1]).isascii()
-    if doubtful:
-        warn(f"{path} is not UTF-8, so it was read as {page}; save it as UTF-8 if that is wrong")
-    return "\n".join(lines)
 
 
 def parse_value(key: str, text: str) -> Any:
@@ -141,7 +100,7 @@ def to_toml(settings: Settings, explained: bool = False) -> str:
 def _explained(changes: Settings) -> dict[str, Setting]:
     """With the parameters of this run alone, each with its own value, unit and range."""
     listed = {k: s for k, s in SETTINGS.items() if not k.startswith(parameters.PREFIX)}
-    for key, (p, value) in parameters.of_run(defaults("extended") | changes).items():
+    for key, (p, value) in parameters.of_run(usual_for(changes) | changes).items():
         unit = "" if p.unit in ("1", SHARE) else f" {p.unit}"
         kind = "fitted within" if isinstance(p, Fitted) else "usually"
         listed[key] = Setting("number", value, f"{p.meaning}; {kind} {p.low:g} to {p.high:g}{unit}")

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adem.basics.compiled import inlined, kernel
+from adem.basics.compiled import Index, inlined, kernel
 from adem.basics.constants import GRAVITY, ICE_DENSITY
 from adem.ice import calving, sea_level
 
@@ -45,8 +45,8 @@ def advance(thickness: np.ndarray, at: Conditions, years: float) -> tuple[np.nda
     new, gains = thickness.copy(), np.zeros((2, *thickness.shape))
     factor = 0.4 * at.stiffness * (ICE_DENSITY * GRAVITY) ** 3
     maps = at.bed, at.per_area, factor * corners, at.sliding * corners, at.balance, at.calving
-    flat = (tuple(field.ravel() for field in fields) for fields in (maps, gains))
-    steps = _steps(new.ravel(), *flat, runs, np.uint64(thickness.shape[1]), at.sea, years)
+    given, gained = (tuple(field.ravel() for field in fields) for fields in (maps, gains))
+    steps = _steps(new.ravel(), given, gained, runs, np.uint64(new.shape[1]), at.sea, years)
     budget = Budget(gains[0], gains[1], new - thickness - gains[0] - gains[1])
     return new, budget, steps * int(np.diff(runs).sum())
 
@@ -73,7 +73,7 @@ def _near_ice(thickness: np.ndarray, balance: np.ndarray) -> tuple[np.ndarray, n
 
 @inlined
 def _inflow(
-    thickness: np.ndarray, top: np.ndarray, area: np.ndarray, k: int, other: int, ease: float
+    thickness: np.ndarray, top: np.ndarray, area: np.ndarray, k: Index, other: Index, ease: float
 ) -> float:
     """Into cell k from another, m3. No face takes more than a quarter of the ice upstream."""
     own, upstream = thickness[k] * area[k] / 4, thickness[other] * area[other] / 4
@@ -87,7 +87,7 @@ def _convergence(
     ease: np.ndarray,
     area: np.ndarray,
     runs: np.ndarray,
-    up: int,
+    up: Index,
     step: float,
     gain: np.ndarray,
 ) -> None:
@@ -106,7 +106,12 @@ def _convergence(
 
 @kernel
 def _diffusivity(
-    thickness: np.ndarray, top: np.ndarray, maps: tuple, runs: np.ndarray, up: int, out: np.ndarray
+    thickness: np.ndarray,
+    top: np.ndarray,
+    maps: tuple,
+    runs: np.ndarray,
+    up: Index,
+    out: np.ndarray,
 ) -> float:
     """Fill D at the corners, m2 a-1, and return the largest D over the area."""
     per_area, deforming, sliding = maps[1:4]
@@ -153,7 +158,7 @@ def _steps(
     maps: tuple,
     budget: tuple,
     runs: np.ndarray,
-    up: int,
+    up: Index,
     sea: float,
     years: float,
 ) -> int:

@@ -16,6 +16,7 @@ from adem.ice.smoothing import blurred
 INTERVAL = 250.0  # years at most for which the bed and the mass balance stay as they are
 FULL_COVER = 100.0  # m: thinner ice covers only a part of its cell
 CHILL_REACH = 200e3  # m
+SHELF_REACH = 100e3  # m
 STEEP = 0.005  # the slope of `upslope_snowfall`
 
 
@@ -46,7 +47,9 @@ class IceSheets:
         self.unloaded = ground.bed + isostasy.depression(p, self._load_today)
         self._cover_today, top = self.cover(self.today), self.surface(self.today)
         self._height_today, self._slope_today = top.take(self.sites), self._slope(top)
-        self.cell_steps = 0
+        self.cell_steps, self._top_today = 0, top
+        lat, lon = grid.lat[self.sites], grid.lon[self.sites]
+        self._upwind = grid.around(lat - 2, lon - 7 / np.cos(np.radians(lat)))[0][:, 0]
 
     def load(self, ice: Ice) -> np.ndarray:
         return sea_level.above_flotation(ice.thickness, ice.bed, ice.sea)
@@ -67,7 +70,7 @@ class IceSheets:
         across = (top.take(self.sites + k) - top.take(self.sites - k) for k in (1, top.shape[1]))
         return np.sqrt(sum(rise**2 for rise in across) / (4 * self.area.take(self.sites)))
 
-    def _on_map(self, values: np.ndarray, elsewhere: float) -> np.ndarray:
+    def _on_map(self, values: np.ndarray | float, elsewhere: float) -> np.ndarray:
         field = np.full(self.area.shape, elsewhere)
         field.ravel()[self.sites] = values
         return field
@@ -79,13 +82,18 @@ class IceSheets:
         height = np.maximum(top.take(sites), peaks) / 1000
         new_ice = blurred(self.cover(ice) - self._cover_today, CHILL_REACH / mesh).take(sites)
         rise = (top.take(sites) - self._height_today) / 1000
-        warming = celsius - normals.celsius - p.ice_lapse_rate * rise
-        steepening = np.clip((self._slope(top) - self._slope_today) / STEEP, 0, 1)
-        wetting = (
-            p.snowfall_gain
-            * np.exp(p.snowfall_growth * warming)
-            * (1 + p.upslope_snowfall * steepening)
+        poleward = (self.grid.lat[sites] - p.storm_latitude) / (70 - p.storm_latitude)
+        growth = (
+            p.snowfall_growth * poleward.clip(-0.5, 1.5) * (celsius - normals.celsius)
+            - p.height_drying * rise
         )
+        growth -= (
+            p.shadow
+            * np.maximum(blurred(top - self._top_today, 500e3 / mesh).take(self._upwind), 0)
+            / 1000
+        )
+        steepening = np.clip((self._slope(top) - self._slope_today) / STEEP, 0, 1)
+        wetting = p.snowfall_gain * np.exp(growth) * (1 + p.upslope_snowfall * steepening)
         dust = albedo.dust(p, self._soft, ice.thawed, mesh).take(sites)
         yearly = 365 * wetting * normals.precipitation.mean(axis=0)
         cooling = p.ice_lapse_rate * height + p.ice_chill * new_ice
@@ -105,6 +113,11 @@ class IceSheets:
             tuple(p), earlier, later, elapsed, normals.precipitation, surface
         )
         depth = np.maximum(ice.sea - ice.bed.take(self.sites), 0)
+        # Snow builds ice on the sea only beside ice that is aground.
+        sheltered = np.minimum(
+            4 * blurred(self.cover(ice), SHELF_REACH / self.grid.mesh).take(self.sites), 1
+        )
+        water = np.where((water > 0) & (depth > 0), water * sheltered, water)
         return flow.Conditions(
             ice.bed,
             ice.sea,

@@ -11,6 +11,7 @@ import numpy as np
 
 from adem.basics.errors import InputError
 from adem.basics.resources import NETCDF_LOCK
+from adem.reading.inline import Inline
 
 MOST_FLAGS = 8  # more kinds of value outside a valid range mean that the range is stale
 
@@ -19,14 +20,16 @@ Variable = Any  # netCDF4.Variable
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[File]:
+def opened(path: str | Path) -> Iterator[File]:
     """Errors in reading, and refusals raised meanwhile, are given the file's name."""
-    if not os.path.isfile(path):  # also keeps netCDF from taking it for a URL
+    memory = path.content if isinstance(path, Inline) else None
+    if not memory and not os.path.isfile(path):  # also keeps netCDF from taking it for a URL
         raise InputError(f"there is no file {path}")
     try:
-        with NETCDF_LOCK, netCDF4.Dataset(path.resolve()) as file:
+        name = "object" if memory else Path(path).resolve()
+        with NETCDF_LOCK, netCDF4.Dataset(name, memory=memory) as file:
             if file.data_model.startswith("NETCDF3"):
-                _require_whole(path, file)
+                _require_whole(Path(path), file)
             yield file
     except InputError as error:
         raise InputError(f"{path}: {error}") from None

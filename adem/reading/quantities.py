@@ -68,7 +68,7 @@ QUANTITIES = {
     ),
     "land_temperature": Quantity(
         "land temperature",
-        "tas ts skt t2m tmp tem air stl air_temperature surface_temperature",
+        "tas ts skt t2m tmp tem air stl land_temperature air_temperature surface_temperature",
         TEMPERATURE,
         (180, 335),
         270,
@@ -147,6 +147,9 @@ QUANTITIES = {
         (-12e3, 9e3),
         50,
     ),
+    "ground": Quantity("surface height", "orog", HEIGHT, (-12e3, 12e3), -12e3),
+    "forest": Quantity("forest cover", "treefrac", SHARE, (0, 1), 0.011),
+    "albedo": Quantity("snow-free albedo", "bare_albedo", SHARE, (0, 1), 0.011),
     "relief_change": Quantity("change of height", "topo_diff", HEIGHT, (-5e3, 6e3), -5e3),
 }
 

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -32,6 +31,7 @@ class Source:
     variable: str | None = None
     units: str | None = None
     option: str = "--"  # the start of the settings or flags that give those two
+    assumed: str = ""  # the units, if neither the user nor the file states any
 
     @property
     def label(self) -> str:
@@ -41,7 +41,7 @@ class Source:
         """The files that have the named variable, or else one by a usual name."""
 
         def holds(name: str) -> bool:
-            with netcdf.opened(Path(name)) as file:
+            with netcdf.opened(name) as file:
                 if self.variable:
                     return self.variable.lower() in [v.name.lower() for v in axes.maps_in(file)]
                 return bool(axes.usual_variables(file, QUANTITIES[self.quantity]))
@@ -74,7 +74,7 @@ class Map(NamedTuple):
 
 
 class _Part(NamedTuple):
-    path: Path
+    path: str
     variable: str
     stated: str
     steps: int
@@ -93,7 +93,7 @@ class Series(Generic[Times]):
         self._parts: list[_Part] = []
         self._ranges: dict[str, list[float]] = defaultdict(lambda: [np.inf, -np.inf])
         # A pattern may also match the files of other variables.
-        for path in map(Path, (len(source.files) > 1 and source.holding_it()) or source.files):
+        for path in (len(source.files) > 1 and source.holding_it()) or source.files:
             with netcdf.opened(path) as file:
                 variable, only = axes.find_variable(
                     file, self.quantity, source.variable, f"{source.option}variable"
@@ -106,7 +106,7 @@ class Series(Generic[Times]):
                         f"it needs 1 to {MOST_STEPS:,} steps, and at most {MOST_VALUES:,} values"
                     )
                 self.times.append(times_of(file, variable, axes.time_variable(file, time), steps))
-                stated = source.units or netcdf.attribute(variable, "units")
+                stated = source.units or netcdf.attribute(variable, "units") or source.assumed
                 self._parts.append(_Part(path, variable.name, stated, steps))
             if only:
                 name, meaning = self._parts[-1].variable, self.quantity.description

@@ -1,5 +1,7 @@
 """A result as a CF Dataset."""
 
+import re
+from collections.abc import Iterable
 from typing import Any
 
 import cftime
@@ -10,7 +12,9 @@ from adem.basics import months
 from adem.basics.constants import EARTH_RADIUS
 from adem.basics.grid import DOWN_LONGITUDE, TRUE_LATITUDE, Grid, unproject
 from adem.climate.case import Case, Fields
+from adem.experiment import objects
 from adem.experiment.experiment import Experiment
+from adem.reading import packing
 from adem.results import restart
 from adem.results.doubts import doubts
 from adem.results.variables import AT_MONTH_END, MONTHLY, STEADY, WITH_BASELINE, Variable
@@ -90,20 +94,23 @@ def _masked(case: Case, variable: Variable, values: np.ndarray) -> np.ndarray:
     return np.where(defined[variable.where], values * variable.factor, np.nan)
 
 
+def described(variable: Variable, is_map: bool) -> dict[str, str]:
+    about = {"units": variable.units, "long_name": variable.meaning}
+    if variable.standard_name:
+        about["standard_name"] = variable.standard_name
+    return about | ({"grid_mapping": "crs", "cell_measures": "area: cell_area"} if is_map else {})
+
+
 def _on_box(
     grid: Grid, name: str, variable: Variable, values: np.ndarray, kind: str = ""
 ) -> xr.Variable:
     """`kind` is "", "anomaly" or "baseline"."""
     meaning = {"": "", "anomaly": ": anomaly from the baseline", "baseline": ", in the baseline"}
-    attributes = {
-        "units": variable.units,
-        "long_name": variable.meaning + meaning[kind],
-        "grid_mapping": "crs",
-    }
-    if variable.standard_name and kind != "anomaly":
-        attributes["standard_name"] = variable.standard_name
-    if name != "cell_area":
-        attributes["cell_measures"] = "area: cell_area"
+    attributes = described(variable._replace(meaning=variable.meaning + meaning[kind]), True)
+    if kind == "anomaly":
+        attributes.pop("standard_name", None)
+    if name == "cell_area":
+        del attributes["cell_measures"]
     if values.ndim == 2 and name not in AT_MONTH_END:
         attributes["cell_methods"] = "time: mean"
     box = grid.to_box(values.astype(np.float32))
@@ -134,18 +141,39 @@ def gridded(
 class MonthlyMaps:
     """Gathers a long series of months as they come, so that only the result takes memory."""
 
-    def __init__(self, grid: Grid, month_numbers: np.ndarray) -> None:
-        self._grid, self._months, self.count = grid, month_numbers, 0
+    def __init__(
+        self, grid: Grid, month_numbers: np.ndarray, names: Iterable[str] = MONTHLY
+    ) -> None:
+        self._grid, self._months, self._names, self.count = grid, month_numbers, names, 0
         self.variables: dict[str, xr.Variable] = {}
 
     def add(self, case: Case, steps: list[Fields], baseline: tuple[Case, Fields]) -> None:
         """The next few months. The baseline's fields are of its annual cycle."""
-        rows = slice(self.count, self.count + len(steps))
-        names, calendar = [name for name in steps[0] if name in MONTHLY], self._months[rows] % 12
+        names, calendar = (
+            [name for name in steps[0] if name in self._names],
+            self._months[self.count :][: len(steps)] % 12,
+        )
         fields = {name: np.stack([step[name] for step in steps]) for name in names}
         usual = {name: baseline[1][name][calendar] for name in names}
         usual |= baseline[0].geography.as_written()
-        maps = gridded(case, fields | case.geography.as_written(), (baseline[0], usual))
+        self._store(
+            gridded(case, fields | case.geography.as_written(), (baseline[0], usual)), len(steps)
+        )
+
+    def take_up(self, earlier: xr.Dataset) -> None:
+        names = [
+            str(k)
+            for k in earlier.data_vars
+            if re.sub("_(anomaly|baseline)$", "", str(k)) in MONTHLY | STEADY
+        ]
+        maps = {k: earlier[k].variable.transpose(..., "y", "x") for k in names if k != "cell_area"}
+        self._store(
+            {k: xr.Variable(v.dims, v.values, v.attrs, FILLED) for k, v in maps.items()},
+            earlier.sizes["time"],
+        )
+
+    def _store(self, maps: dict[str, xr.Variable], count: int) -> None:
+        rows = slice(self.count, self.count + count)
         for name, new in maps.items():
             if "time" not in new.dims:
                 self.variables[name] = new
@@ -186,6 +214,20 @@ def common_attributes(experiment: Experiment) -> dict[str, Any]:
     }
 
 
+def finished(
+    dataset: xr.Dataset, experiment: Experiment, carried: list | None = None
+) -> xr.Dataset:
+    """With what every result says of its experiment, and the inputs that were not files."""
+    if carried := experiment.objects if carried is None else carried:
+        maps = [field for field in dataset.data_vars.values() if field.dims[-2:] == ("y", "x")]
+        like = max((field for field in maps if field.ndim <= 3), key=lambda field: field.size)
+        meaning = "the inputs that were given as objects, for repeating the run"
+        dataset = dataset.assign(
+            packing.pack("inputs", meaning, objects.as_arrays(carried), {}, like)
+        )
+    return dataset.assign_attrs(common_attributes(experiment))
+
+
 def to_dataset(result: Result) -> xr.Dataset:
     case, cycle, baseline = result.climate.case, result.climate.cycle, result.baseline
     variables = gridded(
@@ -199,8 +241,7 @@ def to_dataset(result: Result) -> xr.Dataset:
     dataset = dataset.assign(restart.pack(cycle.checkpoint, dataset["ts"]))
     converged = all(c.cycle.converged for c in (result.climate, result.normal, baseline) if c)
     orbit = inputs.orbit_of(result.experiment.settings)
-    return dataset.assign_attrs(
-        common_attributes(result.experiment),
+    return finished(dataset, result.experiment).assign_attrs(
         converged=np.int32(converged),
         status="converged" if converged else "not converged",
         years_to_converge=np.int32(cycle.checkpoint.years if cycle.converged else -1),

@@ -6,7 +6,7 @@ from adem.basics import months
 from adem.basics.parameters import Fitted
 from adem.experiment import parameters
 from adem.experiment.settings import Settings
-from adem.stepping.simulator import Result
+from adem.stepping.simulator import Climate, Result
 
 # What the formulas and the fixed clouds, winds and rain can be trusted for.
 VALID = {
@@ -38,14 +38,19 @@ def too_far(warming: float) -> list[str]:
     return [words] if abs(warming) > VALID_ANOMALY else []
 
 
+def unsettled(references: dict[str, Climate]) -> list[str]:
+    return [
+        f"not converged: the {name} still changes by {climate.cycle.change:.3g} K a year"
+        for name, climate in references.items()
+        if not climate.cycle.converged
+    ]
+
+
 def doubts(result: Result) -> list[str]:
     experiment, found = result.experiment, list(result.log.doubts)
     settings = experiment.settings
-    for name, climate in {"normal case": result.normal, "baseline": result.baseline}.items():
-        if climate and climate is not result.climate and not climate.cycle.converged:
-            found.append(
-                f"not converged: the {name} still changes by {climate.cycle.change:.3g} K a year"
-            )
+    if result.baseline:
+        found += unsettled({"normal case": result.normal, "baseline": result.baseline})
     if not (cycle := result.climate.cycle).converged:
         change = (
             f"the last still changed by {cycle.change:.3g} K"

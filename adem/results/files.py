@@ -8,7 +8,7 @@ import xarray as xr
 
 from adem.basics import months
 from adem.basics.errors import InputError
-from adem.basics.grid import GRID_NAMES, named_grid
+from adem.basics.grid import GRID_NAMES, ICE_GRID_NAMES, Grid, named_grid
 from adem.basics.resources import NETCDF_LOCK
 from adem.experiment.checks import nearest
 from adem.experiment.stored import check_format
@@ -18,7 +18,12 @@ from adem.results.storage import replacing
 WRITTEN_AT_ONCE = 30e6  # bytes: xarray copies all that it is given, to put in the fill values
 
 
-def write(dataset: xr.Dataset, path: Path) -> None:
+def write(dataset: xr.Dataset, path: Path, quickly: bool = False) -> None:
+    """If `quickly`, nothing is compressed."""
+    if quickly:
+        dataset = dataset.copy()
+        for variable in dataset.variables.values():
+            variable.encoding = variable.encoding | {"zlib": False}
     fields = [
         name
         for name, field in dataset.data_vars.items()
@@ -42,18 +47,35 @@ def read(result: xr.Dataset | str | os.PathLike) -> xr.Dataset:
     if isinstance(result, xr.Dataset):
         check_format(result.attrs, "the Dataset")
         return result
-    with opened(Path(result)) as file:
+    if not isinstance(result, str | os.PathLike):
+        raise InputError(f"a result is a Dataset or a file, not {type(result).__name__}")
+    with opened(Path(result).expanduser()) as file:
         check_format(file.__dict__, "it")
-        return xr.load_dataset(result, engine="netcdf4")
+        return xr.load_dataset(result, engine="netcdf4", decode_timedelta=False)
+
+
+def is_cycle(data: xr.Dataset | xr.DataArray) -> bool:
+    if data.sizes.get("time") != 12 or "forecast" in data.attrs or "year" in data.dims:
+        return False
+    return data["time"].dt.month.values.tolist() == list(range(1, 13))
+
+
+def grid_of(data: xr.Dataset | xr.DataArray) -> Grid:
+    for grid in map(named_grid, GRID_NAMES + ICE_GRID_NAMES):
+        axes = {"x": grid.x, "y": grid.y}.items()
+        if all(k in data.dims and np.array_equal(data[k].values, axis) for k, axis in axes):
+            return grid
+    raise InputError(
+        "this is not a map on one of the model's grids, with all of its x and y. "
+        "To pick a region, use .where()"
+    )
 
 
 class Cells:
     """The fields of one run, on the cells of its grid."""
 
     def __init__(self, result: xr.Dataset) -> None:
-        if result.attrs.get("grid") not in GRID_NAMES:
-            raise InputError("the result does not name its grid")
-        self.result, self.grid = result, named_grid(result.attrs["grid"])
+        self.result, self.grid = result, grid_of(result)
         self.title = str(result.attrs.get("title", ""))
 
     def __contains__(self, name: str) -> bool:
@@ -82,7 +104,7 @@ class Cells:
     @property
     def is_cycle(self) -> bool:
         """Whether it holds one annual cycle, as a run does and a forecast does not."""
-        return "forecast" not in self.result.attrs and self.result.sizes.get("time") == 12
+        return is_cycle(self.result)
 
     def area(self, name: str, suffix: str = "") -> np.ndarray:
         """Of "snc" or "siconc" in each month, million km2; of the baseline's with "_baseline"."""

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from adem.basics.errors import InputError
-from adem.results import packing
+from adem.reading import packing
 from adem.stepping.spinup import Checkpoint
 
 MEANING = "the model's state, for continuing the run"

@@ -125,3 +125,7 @@ def _cause(error: Exception, scratch: Path) -> str:
 def companion(path: Path, what: str) -> Path:
     """The figure that goes with a result: lgm.nc has lgm-snow.png."""
     return path.with_name(f"{path.stem}-{what}.png")
+
+
+def checkpoint_of(output: Path) -> Path:
+    return output.with_name(f"{output.name}.checkpoint")

@@ -1,12 +1,78 @@
 """The few lines that end a run."""
 
+import numpy as np
+import xarray as xr
+
 from adem.basics import months
 from adem.results.files import Cells
+from adem.results.validation.report import brief
 
 SHOWN = (months.JANUARY, months.APRIL, months.AUGUST)
 
 
-def summary(cells: Cells) -> str:
+def summary(result: xr.Dataset) -> str:
+    if "age" in result.dims or "year" in result.dims:
+        lines = _of_history(result)
+    else:
+        lines = _of_cycle(cells := Cells(result)) + (
+            [] if "baseline" in result.attrs else [brief(cells)]
+        )
+    return "\n".join(lines + inputs_used(result.attrs))
+
+
+def _of_history(result: xr.Dataset) -> list[str]:
+    clock = "age" if "age" in result.dims else "year"
+    times, status = result[clock].values, result.attrs["status"]
+    columns = {
+        "co2_ppm": "CO2, ppm",
+        "temperature_change": "Change, K",
+        "ice_volume": "Ice, m",
+        "ice_volume_america": "America",
+        "ice_volume_eurasia": "Eurasia",
+        "ice_volume_greenland": "Greenland",
+    }
+    columns = {name: words for name, words in columns.items() if name in result}
+    telling = np.abs(result["ice_volume" if clock == "age" else "temperature_change"].values)
+    rows = np.unique([*np.linspace(0, times.size - 1, 7).round().astype(int), np.argmax(telling)])
+    note = "ice is less today's, as sea level" if clock == "age" else "there is no deep ocean"
+    return [
+        f"{result.attrs['title']}: {'done' if status == 'converged' else status.upper()}; {note}",
+        f"{'Age, ka' if clock == 'age' else 'Year':>9}"
+        + "".join(f"{words:>11}" for words in columns.values()),
+        *(
+            f"{times[k]:9g}"
+            + "".join(
+                f"{result[name].values[k]:11.{1 + (name == 'temperature_change')}f}"
+                for name in columns
+            )
+            for k in rows
+        ),
+    ]
+
+
+def of_sweep(sweep: xr.Dataset, labels: list[str], ensemble: bool) -> str:
+    """An `ensemble` also gets its mean and spread."""
+    values, words = sweep["temperature_change"], "Change, K"
+    if "age" in sweep.dims:
+        values, words = sweep["ice_volume"].max("age"), "Most ice, m"
+    elif "year" in sweep.dims:
+        values, words = values.isel(year=-1), "Last year, K"
+    numbers, states = values.values.ravel(), sweep["status"].values.ravel()
+    lines = [f"{words:>12}  {'Status':<15}Member"]
+    lines += [
+        f"{number:+12.2f}  {state:<15}{label}"
+        for number, state, label in zip(numbers, states, labels, strict=True)
+    ]
+    if ensemble and (good := numbers[states == "converged"]).size > 1:
+        lines.append(
+            f"Mean {good.mean():+.2f}, standard deviation {good.std(ddof=1):.2f}, from "
+            f"{good.min():+.2f} to {good.max():+.2f}. "
+            "This covers the parameters, not the model's form."
+        )
+    return "\n".join(lines + inputs_used(sweep.attrs))
+
+
+def _of_cycle(cells: Cells) -> list[str]:
     attributes, name = cells.result.attrs, cells.temperature
     state = "converged in" if attributes["converged"] else "NOT CONVERGED after"
     lines = [
@@ -34,7 +100,7 @@ def summary(cells: Cells) -> str:
         for label, (variable, weight) in rows.items():
             means = (cells.mean(variable, season, weight) for season in (None, "DJF", "JJA"))
             lines.append(f"  {label:<24}" + "".join(f"{mean:+9.2f}" for mean in means))
-    return "\n".join(lines + inputs_used(attributes))
+    return lines
 
 
 def inputs_used(attributes: dict) -> list[str]:

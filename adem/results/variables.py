@@ -114,3 +114,43 @@ STEADY = {
 AT_MONTH_END = ("snw", "mrso")
 # Also written as NAME_baseline, since an anomaly is missing where the coast has moved.
 WITH_BASELINE = ("snc", "siconc")
+THROUGH_YEARS = ("ts", "tas", "ta700", "ts_sea", "snc", "siconc", "rsdt", "rsut", "rlut")
+
+
+def _ice_rate(meaning: str, standard_name: str = "") -> Variable:
+    return Variable("kg m-2 s-1", f"{meaning}, since the age before", standard_name)
+
+
+def _volume(where: str) -> Variable:
+    return Variable("m", f"Grounded ice above flotation{where}, less today's, as sea level")
+
+
+THROUGH_AGES = {
+    "ice_volume": _volume(""),
+    "ice_volume_america": _volume(" in North America"),
+    "ice_volume_eurasia": _volume(" in Eurasia"),
+    "ice_volume_greenland": _volume(" in Greenland"),
+    "sea_level": Variable("m", "Sea level above today's, with a share for Antarctica"),
+    "temperature_change": Variable(
+        "K", "Annual mean change of temperature over the climate's domain"
+    ),
+    "co2_ppm": Variable("ppm", "Carbon dioxide"),
+    "summer_insolation": _flux("June's sunlight at 65 N"),
+    "lithk": Variable("m", "Ice thickness", "land_ice_thickness"),
+    "topg": Variable("m", "Height of the bed above today's sea", "bedrock_altitude"),
+    "orog": Variable("m", "Surface height above the sea of the time", "surface_altitude"),
+    "sftgif": Variable("%", "Grounded ice", "land_ice_area_fraction", factor=100),
+    "sftlf": Variable("%", "Land, ice sheets included", "land_area_fraction", factor=100),
+    "acabf": _ice_rate("Surface mass balance", "land_ice_surface_specific_mass_balance_flux"),
+    "licalvf": _ice_rate("Gain by calving", "land_ice_specific_mass_flux_due_to_calving"),
+    "flow_convergence": _ice_rate("Gain by flow"),
+    "tas_anomaly": Variable("K", "Air temperature at 2 m: anomaly of the year"),
+    "tas_djf_anomaly": Variable("K", "Air temperature at 2 m: anomaly of December to February"),
+    "tas_jja_anomaly": Variable("K", "Air temperature at 2 m: anomaly of June to August"),
+}
+
+
+def part_of(name: object) -> str:
+    """Where a variable of this name is defined: "cell", "land", "sea" or "interior"."""
+    own = (MONTHLY | STEADY).get(str(name).removesuffix("_anomaly").removesuffix("_baseline"))
+    return own.where if own else "cell"

@@ -93,7 +93,6 @@ COVER: dict[str, Rule | None] = {
     "robock1983": robock_cover,
     "sellers1973": sellers_cover,
 }
-NEED_RECENT_MONTHS = {robock_cover, sellers_cover}
 SNOW_ALBEDO: dict[str, Rule | None] = {
     "built-in": None,
     "robock1980": robock_albedo,
@@ -106,3 +105,8 @@ WATER_ALBEDO: dict[str, Callable[[np.ndarray, Orbit], np.ndarray]] = {
     "fresnel": _cogley_water(cogley1979.fresnel_albedo, cogley1979.fresnel_reflectance),
     "grishchenko": _cogley_water(cogley1979.grishchenko_albedo, cogley1979.grishchenko_reflectance),
 }
+
+
+def looks_back(rule: Rule | None) -> bool:
+    """Whether it may use `weather.recent`, as any scheme may that is not listed here."""
+    return rule not in (None, zero_isotherm, robock_albedo, sellers_albedo, green_albedo)

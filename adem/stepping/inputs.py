@@ -8,7 +8,15 @@ import numpy as np
 from adem.basics.errors import InputError
 from adem.basics.grid import Grid, named_grid
 from adem.basics.orbit import Orbit, orbit_at
-from adem.boundary import gases, geography, ice_sheets, normals, reconstructions, user_normals
+from adem.boundary import (
+    edits,
+    gases,
+    geography,
+    ice_sheets,
+    normals,
+    reconstructions,
+    user_normals,
+)
 from adem.boundary.sunlight import sunlight
 from adem.climate.case import Case, Schemes
 from adem.experiment import parameters
@@ -16,6 +24,7 @@ from adem.experiment.settings import BUILT_IN_ICE_SHEETS, REPLACEABLE_NORMALS, S
 from adem.reading.gridded import SAME_AGE
 from adem.reading.series import Source
 from adem.schemes import catalogue
+from adem.schemes.own import OwnScheme
 
 
 def grid_of(settings: Settings) -> Grid:
@@ -69,6 +78,15 @@ def ice_request(settings: Settings, key: str = "forcing.ice_sheets") -> reconstr
 
 
 def relief_of(settings: Settings) -> geography.Relief:
+    files = files_of("forcing.geography", settings["forcing.geography"])
+    return (
+        edits.edited(_with_ice_sheets(settings), tuple(files))
+        if files
+        else _with_ice_sheets(settings)
+    )
+
+
+def _with_ice_sheets(settings: Settings) -> geography.Relief:
     name, chosen = settings["forcing.ice_sheets"], settings["forcing.ice_sheets_ka"]
     if name == "present":
         return geography.present_relief()
@@ -95,6 +113,10 @@ def gas_forcing(settings: Settings) -> float:
     )
 
 
+def _rule(built_in: dict[str, catalogue.Rule | None], name: str) -> catalogue.Rule | None:
+    return name.rule if isinstance(name, OwnScheme) else built_in[name]
+
+
 def case_of(settings: Settings, monthly: normals.Normals, relief: geography.Relief) -> Case:
     """The boundary conditions. The caller adds what an abnormal case departs from."""
     grid = grid_of(settings)
@@ -111,9 +133,9 @@ def case_of(settings: Settings, monthly: normals.Normals, relief: geography.Reli
         ),
         gas_forcing(settings) * gases.forcing_pattern(grid, monthly["air_temperature"]),
         Schemes(
-            catalogue.COVER[settings["schemes.snow_cover"]],
-            catalogue.COVER[settings["schemes.ice_cover"]],
-            catalogue.SNOW_ALBEDO[settings["schemes.snow_albedo"]],
+            _rule(catalogue.COVER, settings["schemes.snow_cover"]),
+            _rule(catalogue.COVER, settings["schemes.ice_cover"]),
+            _rule(catalogue.SNOW_ALBEDO, settings["schemes.snow_albedo"]),
         ),
         parameters.given(settings, settings["physics"]),
     )

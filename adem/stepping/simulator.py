@@ -10,6 +10,7 @@ import numpy as np
 
 from adem.basics.errors import Log, logged
 from adem.boundary.geography import Relief
+from adem.boundary.normals import Normals
 from adem.climate.adem1982.model import Adem1982
 from adem.climate.case import Case, Departure, Hold, Physics, State
 from adem.climate.extended.model import Extended
@@ -47,6 +48,14 @@ class Result:
     normal: Climate
     baseline: Climate | None
     log: Log
+
+
+def spin_up_progress(show: Callable[[str], None] | None) -> Progress | None:
+    def progress(name: str, year: int, change: float) -> None:
+        assert show is not None
+        show(f"Spinning up {name}: year {year}" + f", largest change {change:.3f} K" * (year > 1))
+
+    return progress if show else None
 
 
 def _key(settings: Settings, *prefixes: str) -> str:
@@ -90,13 +99,17 @@ class Simulator:
         self._normals, self._reliefs, self._climates = _Memory(), _Memory(), _Memory()
 
     def relief(self, settings: Settings) -> Relief:
-        key = _key(settings, "forcing.ice_", "forcing.relief_", "forcing.orbit_ka")
+        key = _key(
+            settings, "forcing.ice_", "forcing.relief_", "forcing.geography", "forcing.orbit_ka"
+        )
         return self._reliefs.recall(key, lambda: inputs.relief_of(settings))
 
-    def case(self, settings: Settings) -> Case:
+    def normals(self, settings: Settings) -> Normals:
         key = _key(settings, "grid", "normals.")
-        normals = self._normals.recall(key, lambda: inputs.normals_of(settings))
-        return inputs.case_of(settings, normals, self.relief(settings))
+        return self._normals.recall(key, lambda: inputs.normals_of(settings))
+
+    def case(self, settings: Settings) -> Case:
+        return inputs.case_of(settings, self.normals(settings), self.relief(settings))
 
     def normal(self, settings: Settings, progress: Progress | None = None) -> Climate:
         settings = normal_settings(settings)

@@ -1,10 +1,12 @@
 """Tables that are made from the declarations in the code."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 
-from adem.climate.extended.parameters import fitted, priors
+from adem.basics.parameters import SHARE, Fitted, declared, usual_values
+from adem.experiment.parameters import RECORDS
 from adem.experiment.settings import PHYSICS, SETTINGS
-from adem.results.variables import MONTHLY, STEADY
+from adem.results.variables import MONTHLY, STEADY, THROUGH_AGES
 
 
 def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -16,7 +18,11 @@ def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 def settings() -> str:
     rows = []
     for key, setting in SETTINGS.items():
-        if key.startswith("normals.") and key.endswith(("_variable", "_units")):
+        if (
+            key.startswith("parameters.")
+            or key.startswith("normals.")
+            and key.endswith(("_variable", "_units"))
+        ):
             continue
         allowed = [f"`{choice}`" for choice in setting.choices]
         allowed += ["{:g} to {:g}".format(*setting.limits)] * (setting.limits != (0, 0))
@@ -44,21 +50,24 @@ def outputs() -> str:
     return markdown(["Variable", "Units", "Meaning", "For each", "Only over", "Anomaly"], rows)
 
 
-def parameters() -> str:
+def history_outputs() -> str:
+    rows = [[f"`{name}`", v.units, v.meaning] for name, v in THROUGH_AGES.items()]
+    return markdown(["Variable", "Units", "Meaning"], rows)
+
+
+def parameters(owner: str) -> str:
     rows = []
-    for (name, prior), value in zip(priors().items(), fitted(), strict=True):
-        at_bound = min(value - prior.low, prior.high - value) < 0.02 * (prior.high - prior.low)
+    for name, p in declared(RECORDS[owner][0]).items():
+        value, origin = usual_values(*RECORDS[owner])[name], "set"
+        if isinstance(p, Fitted):
+            origin = f"**fitted**{', at a bound' * p.at_bound(value)}, from {p.value:g}"
+        unit = "1" if p.unit == SHARE else p.unit
         rows.append(
-            [
-                f"`{name}`",
-                f"{value:g}" + " *" * at_bound,
-                prior.unit,
-                f"{prior.low:g} to {prior.high:g}",
-                f"{prior.guess:g}",
-                prior.meaning,
-            ]
+            [f"`{name}`", f"{value:g}", unit, f"{p.low:g} to {p.high:g}", origin, p.meaning]
         )
-    return markdown(["Parameter", "Fitted value", "Unit", "Bounds", "First guess", "Meaning"], rows)
+    return markdown(["Name", "Value", "Unit", "Usual range", "Origin", "Meaning"], rows)
 
 
-TABLES = {"settings": settings, "outputs": outputs, "parameters": parameters}
+TABLES = {"settings": settings, "outputs": outputs, "history-outputs": history_outputs} | {
+    f"parameters-{owner}": partial(parameters, owner) for owner in RECORDS
+}

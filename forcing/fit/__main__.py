@@ -3,10 +3,10 @@
 import argparse
 from pathlib import Path
 
-from forcing.fit import climate
+from forcing.fit import climate, ice
 
 if __name__ == "__main__":
-    tasks = {"climate": climate.refit, "uncertainty": climate.uncertainty}
+    tasks = {"climate": climate.refit, "uncertainty": climate.uncertainty, "ice": ice.refit}
     parser = argparse.ArgumentParser(prog="python -m forcing.fit", description=__doc__)
     parser.add_argument("what", choices=tasks)
     parser.add_argument("observations", type=Path, help="their folder; see docs/skill.md")

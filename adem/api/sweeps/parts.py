@@ -1,7 +1,5 @@
 """Finished members wait in a folder beside the output, so that an interrupted sweep resumes."""
 
-import hashlib
-import json
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -14,7 +12,6 @@ from adem.basics.resources import NETCDF_LOCK
 from adem.experiment.experiment import Experiment
 from adem.results import files
 from adem.results.storage import clear_leftovers
-from adem.version import __version__
 
 
 class Parts:
@@ -26,8 +23,7 @@ class Parts:
 
     def _path(self, member: Experiment) -> Path:
         """Named for all that decides its result, so a stale one is never taken."""
-        identity = json.dumps([member.attributes(), __version__]).encode()
-        return self._folder / f"{hashlib.sha256(identity).hexdigest()[:24]}.nc"
+        return self._folder / f"{member.identity}.nc"
 
     def load(self, member: Experiment) -> Outcome | None:
         try:

@@ -11,14 +11,15 @@ from typing import Any
 import numpy as np
 
 from adem.basics import resources
-from adem.basics.errors import InputError
+from adem.basics.errors import InputError, warn
 from adem.basics.grid import named_grid
 from adem.experiment import text
-from adem.experiment.checks import checked, flatten
+from adem.experiment.checks import checked, flatten, setting_named
 from adem.experiment.experiment import Experiment, given_settings, load
 from adem.experiment.paths import locate
-from adem.experiment.settings import Settings
+from adem.experiment.settings import Settings, is_history, through_ages
 
+USUAL_SAMPLES = 20
 MOST_MEMBERS = 10_000
 MOST_CELLS = 10_000_000  # members times cells: about 8 GB of results
 
@@ -30,6 +31,8 @@ class Plan:
     axes: dict[str, list]  # "case", and each swept setting, with their values
     members: list[Experiment]  # in the order of the axes' product
     protected: list[Path]
+    title: str
+    varied: dict[str, np.ndarray]  # each varied setting, along the axis "sample"
 
     @property
     def base(self) -> Experiment:
@@ -37,9 +40,9 @@ class Plan:
 
     def label(self, member: int) -> str:
         place = np.unravel_index(member, [len(values) for values in self.axes.values()])
-        return ", ".join(
-            f"{key}={values[k]}" for (key, values), k in zip(self.axes.items(), place, strict=True)
-        )
+        chosen = {key: values[k] for (key, values), k in zip(self.axes.items(), place, strict=True)}
+        chosen |= {key: f"{values[place[-1]]:.4g}" for key, values in self.varied.items()}
+        return ", ".join(f"{key}={value}" for key, value in chosen.items())
 
 
 def named_cases() -> dict[str, Path]:
@@ -89,34 +92,102 @@ def make_plan(
     over: Mapping[str, Iterable] | None,
     cases: Cases | None,
     settings: Mapping[str, Any] | None,
+    varied: dict[str, np.ndarray] | None = None,
 ) -> Plan:
     """Every member's settings are checked before any of them runs."""
     common = given_settings(settings or {}, Path())
     swept = {key: _values(key, values) for key, values in flatten(over or {}).items()}
     named, files = _cases(cases) if cases is not None else ({"": {}}, [])
-    if not swept and cases is None:
+    varied = varied or {}
+    if not swept and not varied and cases is None:
         raise InputError(
-            "a sweep needs values to go over, as --over KEY=V1,V2, or a list of --cases"
+            "a sweep needs values to go over, as --over KEY=V1,V2, or --vary, or a list of --cases"
         )
-    if "grid" in swept or any("grid" in case for case in named.values()):
-        raise InputError("grid cannot be swept: the members share one Dataset")
-    for key in swept:
-        if key in common or any(key in case for case in named.values()):
+    for key in ("grid", "history.ice_grid"):
+        if key in swept or any(key in case for case in named.values()):
+            raise InputError(f"{key} cannot be swept: the members share one Dataset")
+    for key in [*swept, *varied]:
+        if (
+            key in common
+            or (key in swept and key in varied)
+            or any(key in case for case in named.values())
+        ):
             raise InputError(f"{key} is both swept and set")
-    count = len(named) * math.prod(map(len, swept.values()))
+    for key in common:
+        if all(key in case for case in named.values()):
+            warn(f"{key} has no effect, since every case sets it")
+    samples = [
+        dict(zip(varied, values, strict=True)) for values in zip(*varied.values(), strict=True)
+    ]
+    axes = ({"case": list(named)} if cases is not None else {}) | swept
+    axes |= {"sample": list(range(1, len(samples) + 1))} if samples else {}
+    count = math.prod(map(len, axes.values()))
     if count > MOST_MEMBERS:
         raise InputError(f"a sweep has at most {MOST_MEMBERS:,} members, not {count:,}")
-    choices = (
+    choices = [
         dict(zip(swept, values, strict=True)) for values in itertools.product(*swept.values())
-    )
-    overrides = [
-        common | case | choice for case, choice in itertools.product(named.values(), choices)
     ]
-    grid = named_grid(load(source, overrides[0], baseline="present").settings["grid"])
-    if count * grid.size > MOST_CELLS:
-        raise InputError(
-            f"a sweep on {grid.name} has at most {MOST_CELLS // grid.size:,} members, not {count:,}"
-        )
+    overrides = [
+        common | case | choice | sample
+        for case, choice, sample in itertools.product(named.values(), choices, samples or [{}])
+    ]
+    first = load(source, overrides[0], baseline="present")
+    if count * (size := _cells_kept(first.settings)) > MOST_CELLS:
+        raise InputError(f"this sweep has at most {MOST_CELLS // size:,} members, not {count:,}")
     members = [load(source, override, baseline="present") for override in overrides]
-    axes = ({"case": list(named)} if cases is not None else {}) | swept
-    return Plan(axes, members, files + [path for member in members for path in member.protected])
+    if len({(is_history(m.settings), through_ages(m.settings)) for m in members}) > 1:
+        raise InputError("a sweep's members must all be single runs, or all histories of one kind")
+    shared = {
+        key
+        for key in first.settings
+        if all(m.settings[key] == first.settings[key] for m in members)
+    }
+    protected = files + [path for member in members for path in member.protected]
+    return Plan(axes, members, protected, first.title_by(shared), varied)
+
+
+def _cells_kept(settings: Settings) -> int:
+    """In the size of one cell of a single run's result."""
+    if through_ages(settings):
+        span = settings["history.from_ka"] - settings["history.to_ka"]
+        return int(min(span + 1, 400) * named_grid(settings["history.ice_grid"]).size / 30)
+    return int(named_grid(settings["grid"]).size * max((settings["history.years"] or 1) / 3, 1))
+
+
+def latin_hypercube(
+    vary: Mapping[str, Any] | None, samples: int | None, seed: int | None
+) -> dict[str, np.ndarray]:
+    """Each range is cut into as many equal parts as there are samples, and each part has one."""
+    if not vary:
+        if samples is not None or seed is not None:
+            raise InputError("samples and seed would be ignored: nothing is varied")
+        return {}
+    from scipy.stats import qmc
+
+    ranges = {key: _range(key, ends) for key, ends in flatten(vary).items()}
+    samples, seed = USUAL_SAMPLES if samples is None else samples, 0 if seed is None else seed
+    for name, number, low, high in (
+        ("samples", samples, 2, MOST_MEMBERS),
+        ("seed", seed, 0, 2**32),
+    ):
+        if (
+            isinstance(number, bool)
+            or not isinstance(number, int | np.integer)
+            or not low <= number <= high
+        ):
+            raise InputError(f"{name} must be a whole number from {low} to {high}, not {number!r}")
+    points = qmc.LatinHypercube(len(ranges), seed=int(seed)).random(int(samples))
+    return dict(zip(ranges, qmc.scale(points, *np.array([*ranges.values()]).T).T, strict=True))
+
+
+def _range(key: str, ends: Any) -> list[float]:
+    if "number" not in setting_named(key).kind:
+        raise InputError(f"{key} cannot be varied, since it is not a quantity: go over its values")
+    found = (
+        []
+        if isinstance(ends, str) or not isinstance(ends, Iterable)
+        else [checked(key, end) for end in ends]
+    )
+    if len(found) != 2 or not all(isinstance(end, float) for end in found) or found[0] >= found[1]:
+        raise InputError(f"{key} must vary between a low value and a higher one, as LOW:HIGH")
+    return found

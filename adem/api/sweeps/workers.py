@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import re
 import signal
 import sys
 import threading
@@ -16,15 +17,17 @@ from typing import NamedTuple
 
 import xarray as xr
 
+from adem.api.runs import evaluate
 from adem.basics.errors import InputError, logged
 from adem.experiment.experiment import Experiment
-from adem.results.dataset import to_dataset
+from adem.experiment.settings import is_history
 from adem.stepping.simulator import Simulator
 
 KEPT = (
     "ts",
     "tas",
     "ta700",
+    "ts_sea",
     "snc",
     "siconc",
     "albedo",
@@ -35,6 +38,7 @@ KEPT = (
     "sftgif",
     "orog",
 )
+KEPT_OF_HISTORIES = ("tas", "ts", "lithk", "sftgif", "sftlf", "orog")
 RETRIES = 3  # of a task on a cluster
 
 # In a worker, the simulator of the sweep that it last served, by that sweep's token. Each worker
@@ -52,12 +56,18 @@ def run_member(experiment: Experiment, simulator: Simulator) -> Outcome:
     try:
         with logged():  # after a refusal, what was said on the way goes no further
             try:
-                dataset = to_dataset(simulator.run(experiment))
+                dataset = evaluate(experiment, simulator)
             except InputError as error:
                 return Outcome(None, str(error))
     except Exception as error:  # whatever befalls one member, the rest are kept
         return Outcome(None, repr(error))
-    kept = [name for name in dataset.data_vars if str(name).removesuffix("_anomaly") in KEPT]
+    names = KEPT_OF_HISTORIES if is_history(experiment.settings) else KEPT
+    kept = [
+        name
+        for name, field in dataset.data_vars.items()
+        if re.sub("_(anomaly|baseline)$", "", str(name)) in names
+        or field.dims in (("age",), ("year",))
+    ]
     return Outcome(dataset[kept], "; ".join(dataset.attrs["warnings"].splitlines()))
 
 

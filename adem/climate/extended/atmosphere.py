@@ -45,6 +45,7 @@ class Air(NamedTuple):
 def sky_over(
     p: Parameters,
     tiles: Tiles,
+    latitude: np.ndarray,
     cloud: np.ndarray,
     precipitation: np.ndarray,
     insolation: np.ndarray,
@@ -56,7 +57,7 @@ def sky_over(
     cooling = (p.height_lapse + p.ice_sheet_lapse * glacier) * (height - tiles.above_mean)
     cooling = cooling + p.band_lapse * tiles.above_mean + HEIGHT_700 * lapse
     wetness = precipitation / (precipitation + p.half_wet)
-    thickness = p.cloud_thickness * wetness
+    thickness = p.cloud_thickness * wetness + p.polar_cloud * np.sin(np.radians(latitude)) ** 16
     scattering = p.scattering * np.exp(-height / PRESSURE_HEIGHT)
 
     def reflectance(sine: np.ndarray | float) -> np.ndarray:

@@ -31,7 +31,7 @@ class TileColumns:
             closed = self._solve_with_schemes(transport, air)
         else:
             closed = heating.solve(self._work, transport, air)
-            self.albedo_iterations = int(self._work.steps[0]) - 1
+            self.albedo_iterations = int(self._work.steps[0])
         most_snow = self._p.lasting_snow if self._number == months.AUGUST else np.inf
         self._after = heating.end(self._work, self._month, self._before, most_snow)
         return closed
@@ -56,7 +56,7 @@ class TileColumns:
             return gain, slope, settled and albedo.settled
 
         closed = as_python(iterate)(ruled, self._work, transport, air)
-        self.albedo_iterations = albedo.count or int(self._work.steps[0]) - 1
+        self.albedo_iterations = albedo.count or int(self._work.steps[0])
         return closed
 
     def _whiteness(self, tiles: Tiles, sea: bool, recent: np.ndarray | None) -> Whiteness:

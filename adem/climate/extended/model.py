@@ -91,8 +91,10 @@ class Extended:
         start = self._starts[month]
         if expected:
             land, sea = self._land.slot, self._sea.slot
-            at_sea = (taken(expected[name], sea) for name in ("ice_skin", "sea", "enthalpy"))
-            start = Start(taken(expected["skin"], land), *at_sea, start.snow, start.ice)
+            at_sea = {name: taken(expected[name], sea) for name in ("ice_skin", "sea", "enthalpy")}
+            start = Start(
+                skin=taken(expected["skin"], land), snow=start.snow, ice=start.ice, **at_sea
+            )
         return TileColumns(self.case, self._p, month, self._months[month], start, before)
 
     def temperatures(self, year: State) -> list[np.ndarray]:
@@ -151,5 +153,5 @@ class Extended:
             sun.sun_height,
             self._circulation.anticyclone,
         )
-        year = sky_over(self._p, tiles, *(field.take(tiles.cell, axis=1) for field in given))
+        year = sky_over(self._p, tiles, self.case.grid.lat[tiles.cell], *(field.take(tiles.cell, axis=1) for field in given))
         return [Sky(*(f[month] if f.ndim == 2 else f for f in year)) for month in range(12)]

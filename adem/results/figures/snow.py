@@ -8,13 +8,17 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from adem.basics import months
-from adem.boundary import geography
-from adem.results.figures.canvas import BLUE, GREEN, VERMILION, new_figure
+from adem.results.figures import fields
+from adem.results.figures.canvas import BLUE, GREEN, VERMILION, heading, new_figure
 from adem.results.figures.polar import row_of_maps
 from adem.results.files import Cells
 from adem.results.validation import robock, surfaces
+from adem.results.validation.scores import band_snow
 
 SEA, LAND, SNOW, SEA_ICE, ICE_SHEET = "#c6dbe9", "#d8cdb0", "#ffffff", "#8fb4d1", "#e3dcf0"
+
+
+CIRCLE = {"solid": 0.8, "dotted": 1.6}  # widths
 
 
 def snow_lines(
@@ -24,8 +28,9 @@ def snow_lines(
 ) -> Figure:
     """The model's line over the baseline's, or else over ERA-Interim's, Robock's and the user's."""
     grid, shown = cells.grid, list(shown)
-    moved = "sftlf_anomaly" in cells and cells["sftlf_anomaly"].any()
-    land = grid.to_lattice(cells["sftlf"]) if moved else geography.built_in("land")
+    sheet = fields.panel("", cells.result["sftlf"], cells.result)
+    land = sheet.land
+    assert land is not None
     ice_sheet = grid.to_lattice(
         cells["sftgif"] / np.where(cells["sftlf"] > 0, cells["sftlf"], np.nan)
     )
@@ -46,8 +51,20 @@ def snow_lines(
             "dashdot",
         )
 
-    figure = new_figure(f"{cells.title}: snow and sea ice", max(4.8 * len(shown), 7.2), 6.0)
-    maps = row_of_maps(figure, [months.NAMES[month] for month in shown], 0.12, 0.89, edge=25)
+    figure = new_figure(
+        heading(cells.result.attrs, "snow and sea ice"), max(4.8 * len(shown), 7.2), 6.0
+    )
+    titles, lands = [months.NAMES[month] for month in shown], [land] * len(shown)
+    maps = row_of_maps(figure, titles, 0.13, 0.89, edge=25, lands=lands if sheet.moved else None)
+    circles: dict[str, tuple] = {}
+    if not forced:
+        own = band_snow(grid.to_lattice(cells["snc_seasonal"][shown]))
+        circles["Model's zonal mean"] = robock.snow_line(own), "#003f66", "solid"
+        circles["Robock's (1980) zonal mean, recovered"] = (
+            robock.snow_line(robock.recovered_snow()[shown]),
+            "black",
+            "dotted",
+        )
     for k, polar in enumerate(maps):
         polar.background(SEA)
         polar.paint(ice[k], SEA_ICE)
@@ -64,27 +81,22 @@ def snow_lines(
                 linestyles=style,
                 linewidths=1.5,
             )
-        if not forced:
+        for latitudes, colour, style in circles.values():
             polar.parallel(
-                float(robock.snow_line(robock.recovered_snow()[shown[k]])),
-                color="black",
-                linestyle="dotted",
-                linewidth=1.2,
+                float(latitudes[k]),
+                land > 0.5,
+                color=colour,
+                linestyle=style,
+                linewidth=CIRCLE[style],
             )
     keys: list = [
         Line2D([], [], color=colour, linestyle=style, label=label)
         for label, (_, colour, style) in lines.items()
     ]
-    if not forced:
-        keys.append(
-            Line2D(
-                [],
-                [],
-                color="black",
-                linestyle="dotted",
-                label="Robock (1980), recovered zonal mean",
-            )
-        )
+    keys += [
+        Line2D([], [], color=colour, linestyle=style, linewidth=CIRCLE[style], label=label)
+        for label, (_, colour, style) in circles.items()
+    ]
     areas = {"Snow, half cover or more": SNOW, "Ice sheet": ICE_SHEET, "Sea ice": SEA_ICE}
     keys += [
         Patch(facecolor=colour, edgecolor="0.4", label=label) for label, colour in areas.items()

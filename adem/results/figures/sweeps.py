@@ -1,69 +1,138 @@
 """The response plot of a sweep."""
 
-from pathlib import PurePath
+from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
-from adem.results.figures.canvas import SERIES, new_figure
+from adem.experiment import words
+from adem.results.figures.canvas import (
+    find_fonts,
+    lettered,
+    literal,
+    new_figure,
+    series_colours,
+)
 
 PANELS = {
     "temperature_change": "Change of temperature (K)",
     "snow_area": "Snow and ice sheets (million km²)",
     "sea_ice_area": "Sea ice (million km²)",
+    "ice_volume": "Ice, less today's (m of sea level)",
 }
+MOST_KEYS = 24
+CROSS: dict[str, Any] = {"marker": "x", "color": "red", "linestyle": "none", "markersize": 9}
 
 
-def _text(value: object) -> str:
-    text = f"{value:g}" if isinstance(value, float) else str(value)
-    return (PurePath(text).name if text.endswith(".nc") else text)[:50].replace("$", r"\$")
+def member_words(sweep: xr.Dataset | xr.DataArray, dim: str, value: Any) -> str:
+    key = sweep[dim].attrs.get("long_name", dim)
+    if key in ("case", "sample"):
+        return str(value) if key == "case" else f"sample {value}"
+    return words.phrase(key, value.item() if isinstance(value, np.generic) else value)
+
+
+def _axis_label(sweep: xr.Dataset, name: str) -> str:
+    return literal(words.axis_label(sweep[name].attrs["long_name"]))
+
+
+def _members(sweep: xr.Dataset, dims: list[str]) -> list[tuple[str, xr.Dataset]]:
+    picks = [
+        dict(zip(dims, place, strict=True)) for place in np.ndindex(*(sweep.sizes[d] for d in dims))
+    ]
+    labels = [
+        ", ".join(member_words(sweep, d, sweep[d].values[k]) for d, k in pick.items())
+        for pick in picks
+    ]
+    return [
+        (literal(label, 70), sweep.isel(pick)) for label, pick in zip(labels, picks, strict=True)
+    ]
 
 
 def response(sweep: xr.Dataset) -> Figure:
-    """Annual means against the first swept setting, with a line or a bar for each of the others."""
-    first, *others = sweep.attrs["sweep"].split()
-    along = sweep[first].values
-    numeric = along.dtype.kind == "f"
-    height = 4.2 if numeric else min(2.2 + 0.35 * along.size, 20)
+    """Against the first swept setting, or each varied one, or time; with a line for each other."""
+    dims = [dim for dim in sweep.attrs["sweep"].split() if dim in sweep.dims]
+    names = [name for name in PANELS if name in sweep]
+    sweep = sweep[[*names, "status"]]
+    clock = next((dim for dim in ("age", "year") if dim in sweep.dims), None)
+    varied = [str(k) for k, v in sweep.coords.items() if v.dims == ("sample",) and k != "sample"]
+    along = clock or ("sample" if "sample" in dims else dims[0])
+    members = _members(sweep, [dim for dim in dims if dim != along])
+    numeric = sweep[along].dtype.kind in "fi"
+    rows = varied if along == "sample" else [along]
+    height = 3 * len(rows) + 1.2 if numeric else min(2.2 + 0.3 * sweep.sizes[along], 20)
+    title = f"{sweep.attrs['title']}: annual means over the domain"
     figure = new_figure(
-        f"{sweep.attrs['title']}: annual means over the domain", 12, height, layout="constrained"
+        title, 12, height + 0.07 * min(len(members), MOST_KEYS), layout="constrained"
     )
-    combinations = list(np.ndindex(*(sweep.sizes[dim] for dim in others)))
-    labels = [
-        ", ".join(
-            f"{sweep[d].attrs['long_name']} = {_text(sweep[d].values[k])}"
-            for d, k in zip(others, c, strict=True)
-        )
-        for c in combinations
-    ]
-    for axes, (name, label) in zip(
-        figure.subplots(1, 3, sharey=not numeric), PANELS.items(), strict=True
-    ):
-        for k, values in enumerate(sweep[name].values.reshape(along.size, -1).T):
-            style = {"color": SERIES[k % len(SERIES)], "label": labels[k]}
-            if numeric:
-                order = np.argsort(along)
-                axes.plot(along[order], values[order], marker="o", markersize=4, **style)
-                axes.set(xlabel=sweep[first].attrs["long_name"], ylabel=label)
-            else:
-                thickness = 0.8 / len(labels)
-                axes.barh(
-                    np.arange(along.size) - 0.4 + (k + 0.5) * thickness, values, thickness, **style
-                )
-                axes.set(
-                    xlabel=label,
-                    ylim=(along.size - 0.5, -0.5),
-                    yticks=range(along.size),
-                    yticklabels=[_text(v) for v in along],
-                )
-        axes.grid(alpha=0.3)
-        axes.set_axisbelow(True)
-    if others and len(labels) <= len(SERIES):
-        figure.legend(
-            *axes.get_legend_handles_labels(),
-            loc="outside lower center",
-            ncols=min(len(labels), 3),
-            frameon=False,
+    grid = figure.subplots(len(rows), len(names), sharey=not numeric, squeeze=False)
+    colours = series_colours(len(members))
+    for row, key in zip(grid, rows, strict=True):
+        for axes, name in zip(row, names, strict=True):
+            for k, (label, member) in enumerate(members):
+                style = {"color": colours[k], "label": label}
+                if numeric:
+                    _line(axes, member, key, name, style)
+                else:
+                    _bars(axes, member, key, name, (k, len(members)), style)
+            axes.grid(alpha=0.3)
+            axes.set_axisbelow(True)
+    for axes, letter in zip(grid.flat, lettered([""] * grid.size), strict=True):
+        axes.set_title(letter, loc="left", fontsize=10.5)
+    keys = (
+        axes.get_legend_handles_labels()[0][:: -(-len(members) // MOST_KEYS)]
+        if len(members) > 1
+        else []
+    )
+    if (sweep["status"] != "converged").any():
+        keys.append(Line2D([], [], label="Not converged, ran away or failed", **CROSS))
+    if keys:
+        find_fonts(
+            *figure.legend(
+                handles=keys, loc="outside lower center", ncols=min(len(keys), 4), frameon=False
+            ).get_texts()
         )
     return figure
+
+
+def _line(axes: Axes, member: xr.Dataset, key: str, name: str, style: dict) -> None:
+    order = np.argsort(member[key].values)
+    x, y = member[key].values[order], member[name].values[order]
+    doubtful = np.broadcast_to(member["status"].values != "converged", order.shape)[order]
+    if key in ("age", "year"):
+        axes.plot(x, y, linewidth=1.2, **style)
+        axes.set(xlabel="Thousands of years ago" if key == "age" else "Year", ylabel=PANELS[name])
+        axes.xaxis.set_inverted(key == "age")
+        known = np.flatnonzero(np.isfinite(y))
+        doubtful = doubtful & np.isin(np.arange(x.size), known[:1] if key == "age" else known[-1:])
+    else:
+        axes.plot(
+            x,
+            y,
+            marker="o",
+            markersize=4,
+            linestyle="none" if "sample" in member.dims else "-",
+            **style,
+        )
+        axes.set(xlabel=_axis_label(member, key), ylabel=PANELS[name])
+    axes.plot(x[doubtful], np.nan_to_num(y[doubtful], nan=np.nan_to_num(y).min()), **CROSS)
+
+
+def _bars(
+    axes: Axes, member: xr.Dataset, key: str, name: str, place: tuple[int, int], style: dict
+) -> None:
+    values, thickness = member[name].values, 0.8 / place[1]
+    rows = np.arange(values.size) - 0.4 + (place[0] + 0.5) * thickness
+    axes.barh(rows, values, thickness, **style)
+    doubtful = member["status"].values != "converged"
+    axes.plot(np.nan_to_num(values[doubtful]), rows[doubtful], **CROSS)
+    labels = [literal(member_words(member, key, value), 50) for value in member[key].values]
+    axes.set(
+        xlabel=PANELS[name],
+        ylim=(values.size - 0.5, -0.5),
+        yticks=range(values.size),
+        yticklabels=labels,
+    )
+    find_fonts(*axes.get_yticklabels())

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from adem.basics import months
 from adem.basics.constants import ZERO_CELSIUS
 from adem.boundary import normals
-from adem.results.figures.canvas import BLUE, ORANGE, new_figure
+from adem.results.figures.canvas import BLUE, ORANGE, heading, lettered, new_figure
 from adem.results.figures.fields import MID_SEASON
 from adem.results.figures.polar import colour_bar, row_of_maps
 from adem.results.figures.snow import snow_lines
@@ -55,20 +55,33 @@ def _three(axes: Axes, x: list, scores: Scores, key: str, month: int | None = No
     axes.grid(alpha=0.3)
 
 
+def _letter(figure: Figure) -> None:
+    for axes, title in zip(
+        figure.axes, lettered([axes.get_title() for axes in figure.axes]), strict=True
+    ):
+        axes.set_title(title, fontsize=10.5)
+
+
 def _zonal_albedo(cells: Cells, scores: Scores) -> Figure:
-    figure = new_figure(f"{cells.title}: zonal mean surface albedo", 9, 6.5, layout="constrained")
+    figure = new_figure(
+        heading(cells.result.attrs, "zonal mean surface albedo"), 9, 6.5, layout="constrained"
+    )
     for axes, month in zip(figure.subplots(2, 2).flat, MID_SEASON, strict=True):
         _three(axes, scores["robock"]["albedo_bands"], scores, "zonal_albedo", month)
         axes.set(
             title=months.NAMES[month], ylim=(0, 100), xlabel="Latitude (°N)", ylabel="Albedo (%)"
         )
     figure.axes[0].legend()
+    _letter(figure)
     return figure
 
 
 def _bands(cells: Cells, scores: Scores) -> Figure:
     figure = new_figure(
-        f"{cells.title}: snow and sea ice beside Robock's", 12.5, 7, layout="constrained"
+        heading(cells.result.attrs, "snow and sea ice beside Robock's"),
+        12.5,
+        7,
+        layout="constrained",
     )
     panels = (
         ("January snow (his is recovered)", "snow_bands", "snow_cover", months.JANUARY),
@@ -85,11 +98,14 @@ def _bands(cells: Cells, scores: Scores) -> Figure:
     line.set_xticks(range(12), [name[0] for name in months.NAMES])
     line.set(title="Zonal-mean snow line (his is recovered)", ylabel="Latitude (°N)")
     first.legend()
+    _letter(figure)
     return figure
 
 
 def _upper_air(cells: Cells, month: int) -> Figure:
-    figure = new_figure(f"{cells.title}: temperature at 700 hPa in {months.NAMES[month]}", 13.5, 6)
+    figure = new_figure(
+        heading(cells.result.attrs, f"temperature at 700 hPa in {months.NAMES[month]}"), 13.5, 6
+    )
     computed, observed = (
         cells.grid.to_lattice(cells["ta700"][month]),
         normals.built_in("air_temperature")[month],

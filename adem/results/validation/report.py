@@ -6,7 +6,7 @@ import numpy as np
 
 from adem.basics import months
 from adem.results.files import Cells
-from adem.results.validation import robock
+from adem.results.validation import robock, sites
 from adem.results.validation.scores import MAP_MONTHS, Scores, band_snow, rms
 
 FIRST = [months.JANUARY, months.APRIL]
@@ -25,7 +25,7 @@ HEADLINES = {
     "robock_albedo_rmse": "Albedo, points (Table 8)",
 }
 SEEN = {
-    "extended": "The fit has seen ERA-Interim's snow but not Robock's. Sea ice is prescribed.",
+    "extended": "The fit has seen other snow, but not Robock's. Sea ice is prescribed.",
     "adem1982": "This physics' heating normals come from the temperatures that give the isotherm.",
 }
 
@@ -142,3 +142,25 @@ def _chart_rows(scores: Scores, prefix: str) -> list[str]:
             "  RMSE of all months", ["", "", *(s[f"{prefix}_area_rmse"] for s in both)], 1, 10, 26
         ),
     ]
+
+
+def of_sites(scores: Scores, comparison: sites.Comparison, column: str, when: str) -> str:
+    model, left_out = comparison.model, comparison.left_out
+    lines = [
+        f"{model.name} against {column} at {scores['sites_count']} sites "
+        f"({when.lower()}), in {model.attrs.get('units', '')}"
+    ]
+    if left_out:
+        lines.append(f"Left out: {sites.in_words(left_out)}")
+    numbers = [
+        np.array(scores[f"sites_{key}"], dtype=float) for key in ("bias", "rmse", "correlation")
+    ]
+    lines.append(_row("", ["Bias", "RMSE", "Correlation"], width=13, indent=0))
+    for place in np.ndindex(numbers[0].shape):
+        label = ", ".join(
+            f"{dim}={model[dim].values[k]}" for dim, k in zip(model.dims, place, strict=False)
+        )
+        lines.append(
+            f"{_row('', [float(n[place]) for n in numbers], width=13, indent=0)}  {label}".rstrip()
+        )
+    return "\n".join(lines)

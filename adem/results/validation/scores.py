@@ -1,10 +1,8 @@
 """The numbers of a validation."""
 
-import os
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
 from adem.basics import lattice, months
 from adem.basics.errors import InputError, warn
@@ -22,28 +20,13 @@ MAP_MONTHS = {"jan": months.JANUARY, "apr": months.APRIL, "oct": months.OCTOBER}
 Scores = dict[str, Any]
 
 
-def validate(
-    result: xr.Dataset | str | os.PathLike,
-    snow: Files | None = None,
-    *,
-    snow_variable: str | None = None,
-    snow_units: str | None = None,
-) -> Scores:
-    """Score a result against Robock (1980), ERA-Interim, and any file of monthly snow cover.
-
-    Returns plain numbers and lists. Those under "isotherm" are the same scores for the observed
-    0 °C isotherm, and those under "robock" are his values.
-    """
-    return score(files.Cells(files.read(result)), snow_charts(snow, snow_variable, snow_units))
-
-
 def snow_charts(
     file: Files | None, variable: str | None, units: str | None
 ) -> dict[str, np.ndarray]:
     """The snow maps to score against, by the prefix of their scores."""
     charts = {"era": surfaces.era_interim_snow()}
     if file is not None:
-        source = Source("snow", files_given(file, "the snow cover"), variable, units, "--snow-")
+        source = Source("snow", files_given(file, "snow"), variable, units, "--snow-")
         charts["snow"] = gaps_filled(read_compared(source), surfaces.inland(), source)
     elif variable or units:
         raise InputError("--snow-variable and --snow-units need a file, given with --snow")
@@ -51,7 +34,7 @@ def snow_charts(
 
 
 def score(cells: files.Cells, charts: dict[str, np.ndarray]) -> Scores:
-    if not cells.is_cycle or cells["snc"].ndim != 2:
+    if not cells.is_cycle or "snc_seasonal" not in cells or cells["snc"].ndim != 2:
         raise InputError("only the twelve months of one run can be validated")
     if "baseline" in cells.result.attrs:
         warn("this result is a forced experiment, but the observations are of the present day")

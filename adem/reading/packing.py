@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+COMPRESSED = {"zlib": True, "complevel": 1}
+
 
 def _names(name: str, count: int) -> list[str]:
     return [name, *(f"{name}_{k}" for k in range(2, count + 1))]
@@ -31,7 +33,12 @@ def pack(
     }
     about = {"units": "1", "long_name": f"Not a map: {meaning}"}
     variables = {
-        key: xr.Variable(like.dims, part, about, {"_FillValue": None})
+        key: xr.Variable(
+            like.dims,
+            part,
+            about,
+            {"_FillValue": None} | (COMPRESSED if parts.size > 2 * values.size else {}),
+        )
         for key, part in zip(_names(name, len(parts)), parts, strict=True)
     }
     variables[name].attrs["layout"] = json.dumps(layout)

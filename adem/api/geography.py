@@ -1,0 +1,42 @@
+"""The Earth that a run has, as maps to edit."""
+
+import os
+
+import numpy as np
+import xarray as xr
+
+from adem.basics import lattice
+from adem.boundary import edits
+from adem.experiment.experiment import load
+from adem.experiment.settings import BUILT_IN_ICE_SHEETS
+from adem.results.dataset import LATITUDE, LONGITUDE, described
+from adem.results.variables import STEADY, Variable
+from adem.stepping import inputs
+
+VARIABLES = {
+    **{name: STEADY[name] for name in ("sftlf", "orog", "sftgif")},
+    "treeFrac": Variable("%", "Forest, as a share of the ice-free land", factor=100),
+    "bare_albedo": Variable("1", "Albedo of the ice-free land without snow"),
+}
+
+
+def geography(name: str | os.PathLike = "present") -> xr.Dataset:
+    """The land, height, ice, forest and albedo of an experiment, on a 1° grid.
+
+    Edit any of them, and give the Dataset to a run as `forcing.geography`. Longitudes run from
+    0 to 360 east. `name` is an experiment, or built-in ice sheets such as "ice5g-21ka".
+    """
+    sheets = name in BUILT_IN_ICE_SHEETS
+    experiment = load("present", {"forcing.ice_sheets": name}) if sheets else load(name)
+    fields = edits.fields_of(inputs.relief_of(experiment.settings))
+    maps = {
+        key: (("lat", "lon"), variable.factor * np.array(fields[key]), described(variable, False))
+        for key, variable in VARIABLES.items()
+    }
+    axes = {
+        key: xr.Variable(key, values, about, {"_FillValue": None})
+        for key, values, about in (("lat", lattice.LAT, LATITUDE), ("lon", lattice.LON, LONGITUDE))
+    }
+    return xr.Dataset(
+        maps, axes, {"Conventions": "CF-1.8", "title": f"Geography: {experiment.title}"}
+    )

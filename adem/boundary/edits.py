@@ -1,0 +1,73 @@
+"""The Earth as a user has edited it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from adem.basics import lattice
+from adem.basics.errors import InputError, warn
+from adem.basics.grid import domain_on_lattice
+from adem.boundary import geography
+from adem.boundary.geography import Relief
+from adem.boundary.reconstructions import our_present
+from adem.reading.gridded import read_age
+from adem.reading.series import Source
+
+# Each field's quantity, and the units that it has if it states none.
+FIELDS = {
+    "sftlf": ("land", "%"),
+    "orog": ("ground", "m"),
+    "sftgif": ("ice_sheet", "%"),
+    "treeFrac": ("forest", "%"),
+    "bare_albedo": ("albedo", "1"),
+}
+
+
+def fields_of(relief: Relief) -> dict[str, np.ndarray]:
+    """Shares are fractions. The first three are means over the whole cell."""
+    land = relief.land
+    values = land, land * relief.height, land * relief.glacier, *geography.vegetation(relief)
+    return dict(zip(FIELDS, values, strict=True))
+
+
+def edited(relief: Relief, files: tuple[str, ...]) -> Relief:
+    """With the fields that the files have in place of its own."""
+    usual, given = fields_of(relief), {}
+    for name, (quantity, units) in FIELDS.items():
+        source = Source(quantity, files, name, option="its attribute ", assumed=units)
+        if holding := source.holding_it():
+            given[name] = _field(replace(source, files=holding), usual[name])
+    if not given:
+        raise InputError(f"forcing.geography has none of the maps {', '.join(FIELDS)}")
+    land, ice = (given.get(name, usual[name]) for name in ("sftlf", "sftgif"))
+    # New ice makes land of the sea. Ice that was there goes with its land.
+    land = np.where(ice > usual["sftgif"] + 1e-4, np.maximum(land, ice), land)
+    height = relief.height
+    if "orog" in given:
+        cell_mean, kept = np.maximum(given["orog"], 0), np.abs(given["orog"] - usual["orog"]) < 0.01
+        highest = lattice.neighbourhood(np.maximum(cell_mean, height)).max(axis=0)
+        height = np.where(kept, height, np.minimum(cell_mean / np.maximum(land, 1e-3), highest))
+        raised = cell_mean > usual["orog"] + 100
+        if raised.any() and not land[raised].any():
+            warn("forcing.geography: orog is raised only at sea, to no effect; set sftlf too")
+    if np.allclose(
+        ice, fields_of(geography.present_relief())["sftgif"], atol=1e-4
+    ) and not np.allclose(ice, usual["sftgif"], atol=1e-4):
+        warn("forcing.geography has today's ice sheets, which replace those of forcing.ice_sheets")
+    glacier = np.where(land > 0, np.minimum(ice / np.maximum(land, 1e-6), 1), relief.glacier)
+    return Relief(land, height, glacier, given.get("treeFrac"), given.get("bare_albedo"))
+
+
+def _field(source: Source, usual: np.ndarray) -> np.ndarray:
+    own = read_age(source, 0.0, "one time alone")
+    values, name = own.on_lattice(), str(source.variable)
+    if name in (ours := our_present(own.layout)):  # a result's grid would blur what is unchanged
+        values = fields_of(geography.present_relief())[name] + values - ours[name].on_lattice()
+        values = values.clip(0, None if name == "orog" else 1)
+    gaps = np.isnan(values) & domain_on_lattice() & (geography.built_in("land") > 0.5)
+    if gaps.any():
+        place = lattice.place(np.argmax(gaps))
+        warn(
+            f"forcing.geography: {name} is missing in places, as at {place}, and is unchanged there"
+        )
+    return np.where(np.isnan(values), usual, values)

@@ -1,0 +1,221 @@
+"""The commands and their flags."""
+
+import argparse
+from typing import Any
+
+from adem.version import __version__
+
+EXAMPLES = """\
+examples:
+  adem run present                       today's climate: present.nc, and a map of its snow lines
+  adem validate present.nc               compare it with Robock (1980)
+  adem run lgm                           the Last Glacial Maximum
+  adem run last-cycle                    grow and melt the ice sheets of the last 122,000 years
+  adem run present --set forcing.co2_ppm=560 -o warm.nc
+  adem show lgm > mine.toml              an experiment of your own, to edit and then run
+  adem sweep present --over forcing.solar_factor=0.98,0.99,1.01,1.02
+  adem export lgm.nc --at 52.5,-20 -o site.csv
+
+exit status: 0 done, 2 bad input, 3 not converged or run away (what there is, is written)"""
+
+
+def make_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="adem",
+        description="Adem's thermodynamic climate model of the Northern Hemisphere.",
+        epilog=EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"adem {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    shared: dict[str, tuple[list[str], dict[str, Any]]] = {
+        "experiment": (
+            ["experiment"],
+            {
+                "metavar": "EXPERIMENT",
+                "help": "a name from `adem list`, a TOML file, or an earlier result",
+            },
+        ),
+        "result": (["result"], {"metavar": "FILE.nc", "help": "a result"}),
+        "set": (
+            ["--set"],
+            {
+                "action": "append",
+                "default": [],
+                "metavar": "KEY=VALUE",
+                "help": "change a setting; `adem show present` lists them",
+            },
+        ),
+        "output": (
+            ["-o", "--output"],
+            {
+                "metavar": "FILE.nc",
+                "help": "the result; figures go beside it (default: named for the experiment)",
+            },
+        ),
+        "quiet": (
+            ["-q", "--quiet"],
+            {"action": "store_true", "help": "print only warnings and errors"},
+        ),
+        "no-figures": (["--no-figures"], {"action": "store_true", "help": "draw nothing"}),
+        "json": (["--json"], {"action": "store_true", "help": "print the numbers as JSON"}),
+        "variable": (
+            ["--variable"],
+            {"metavar": "NAME", "help": "the variable to read, if the file leaves it unclear"},
+        ),
+        "select": (
+            ["--select"],
+            {
+                "action": "append",
+                "default": [],
+                "metavar": "NAME=VALUE",
+                "help": "pick a member by a swept setting or case; or an age, year or month",
+            },
+        ),
+        "season": (["--season"], {"help": "the mean of: year, a month, or initials such as DJF"}),
+        "sea-level": (
+            ["--sea-level"],
+            {"metavar": "FILE.csv", "help": "a table of ka and sea_level, to draw beside the ice"},
+        ),
+        "units": (["--units"], {"help": "its units, in place of the file's"}),
+    }
+
+    def command(name: str, purpose: str, *arguments: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        for argument in arguments:
+            sub.add_argument(*shared[argument][0], **shared[argument][1])
+        return sub
+
+    writing = ("experiment", "output", "set", "quiet", "no-figures")
+    run = command(
+        "run",
+        "run an annual cycle or a history; write a netCDF file and figures",
+        *writing,
+        "sea-level",
+    )
+    run.add_argument(
+        "--resume", action="store_true", help="continue an earlier result, instead of repeating it"
+    )
+    command("list", "list the named experiments")
+    show = command("show", "print an experiment as a TOML file to edit")
+    show.add_argument("experiment", nargs="?", default="present", **shared["experiment"][1])
+    show.add_argument(
+        "--geography",
+        metavar="FILE.nc",
+        help="write its land, heights, ice and forest to edit, instead",
+    )
+    validate = command(
+        "validate",
+        "compare a result with Robock (1980) or with proxy sites; write figures",
+        "result",
+        "select",
+        "season",
+        "json",
+        "no-figures",
+    )
+    validate.add_argument(
+        "--snow", metavar="FILE", help="also score against this monthly snow cover"
+    )
+    validate.add_argument("--snow-variable", metavar="NAME", help=shared["variable"][1]["help"])
+    validate.add_argument("--snow-units", metavar="UNITS", help=shared["units"][1]["help"])
+    validate.add_argument(
+        "--sites", metavar="FILE.csv", help="score against this table of sites instead"
+    )
+    validate.add_argument("--column", metavar="NAME", help="the table's column of values")
+    validate.add_argument("--against", metavar="VARIABLE", help="the result's, as ts_sea_anomaly")
+    export = command(
+        "export",
+        "write places, a regular grid or means as netCDF or CSV",
+        "result",
+        "select",
+        "season",
+    )
+    export.add_argument("-o", "--output", required=True, metavar="FILE", help="a .nc or .csv file")
+    export.add_argument(
+        "--variable",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="this alone; may be repeated",
+    )
+    form = export.add_mutually_exclusive_group()
+    form.add_argument(
+        "--at", action="append", nargs="+", metavar="LAT,LON", help="a place; may be repeated"
+    )
+    form.add_argument("--degrees", type=float, metavar="D", help="a regular grid of this spacing")
+    form.add_argument("--zonal", action="store_true", help="zonal means")
+    form.add_argument("--mean", action="store_true", help="means over the domain")
+    plot = command("plot", "draw maps of a result", "result", "select", "season", "sea-level")
+    plot.add_argument("--month", help="its name or number")
+    plot.add_argument("--range", nargs="+", metavar="LOW:HIGH", help="of the colours")
+    plot.add_argument("--cmap", metavar="NAME", help="a colour map of matplotlib's")
+    plot.add_argument("--celsius", action="store_true", help="show a temperature in °C")
+    plot.add_argument(
+        "variable",
+        nargs="?",
+        metavar="VARIABLE",
+        help="such as ts or ts_anomaly (default: the result's own figure)",
+    )
+    plot.add_argument(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="a .png, .pdf, .svg or .eps file; .gif animates a history's ice",
+    )
+    sweep = command("sweep", "run many settings into one file", *writing)
+    sweep.add_argument(
+        "--over",
+        action="append",
+        default=[],
+        metavar="KEY=V1,V2,...",
+        help="values to go over; several give their product",
+    )
+    sweep.add_argument(
+        "--cases", metavar="FILE", help="a TOML file of [[case]] tables, or a name from `adem list`"
+    )
+    sweep.add_argument(
+        "--vary",
+        action="append",
+        default=[],
+        metavar="KEY=LOW:HIGH",
+        help="a range for a Latin hypercube; may be repeated",
+    )
+    sweep.add_argument("--samples", type=int, metavar="N", help="its size (default: 20)")
+    sweep.add_argument("--seed", type=int, metavar="S", help="of its random numbers (default: 0)")
+    sweep.add_argument(
+        "--workers", type=int, metavar="N", help="processes to use (default: one for each core)"
+    )
+    sweep.add_argument("--scheduler", metavar="ADDRESS", help="use a dask.distributed cluster")
+    forecast = command(
+        "forecast",
+        "step forward from a month's sea-temperature anomaly",
+        "experiment",
+        "output",
+        "set",
+        "quiet",
+        "no-figures",
+        "variable",
+        "units",
+    )
+    forecast.add_argument(
+        "--sst-anomaly", required=True, metavar="FILE", help="a map in K, or one number"
+    )
+    forecast.add_argument(
+        "--start", required=True, type=int, metavar="MONTH", help="its month, 1 to 12"
+    )
+    forecast.add_argument(
+        "--months", default=3, type=int, metavar="N", help="months to step (default: 3)"
+    )
+    hindcast = command(
+        "hindcast",
+        "score one-month forecasts through a sea-temperature series",
+        "set",
+        "json",
+        "variable",
+        "units",
+    )
+    hindcast.add_argument(
+        "sst", metavar="FILE.nc", help="monthly sea temperatures, three years or more"
+    )
+    return parser

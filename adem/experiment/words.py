@@ -1,0 +1,66 @@
+"""Settings in words, for titles and axes."""
+
+from pathlib import PurePath
+from typing import Any
+
+from adem.basics.parameters import SHARE, declared
+from adem.experiment import parameters
+from adem.reading.inline import PREFIX
+
+# Name and unit. Others are made from their keys.
+_WORDS = {
+    "forcing.solar_factor": ("Sun", "times today's"),
+    "forcing.co2_ppm": ("CO2", "ppm"),
+    "forcing.ch4_ppb": ("CH4", "ppb"),
+    "forcing.n2o_ppb": ("N2O", "ppb"),
+    "forcing.orbit_ka": ("orbit", "ka"),
+    "forcing.obliquity": ("obliquity", "degrees"),
+    "forcing.perihelion": ("perihelion", "degrees"),
+    "forcing.sst_anomaly": ("sea anomaly", "K"),
+    "forcing.atlantic_transport": ("Atlantic heat transport", "times today's"),
+    "history.from_ka": ("start", "ka"),
+    "history.to_ka": ("end", "ka"),
+    "history.step_years": ("coupling step", "years"),
+}
+
+
+def name_and_unit(key: str) -> tuple[str, str]:
+    group, _, name = key.rpartition(".")
+    if key in _WORDS:
+        return _WORDS[key]
+    words = name.replace("_", " ")
+    if group == "parameters":
+        unit = next(
+            declared(r)[name].unit for r, _ in parameters.RECORDS.values() if name in declared(r)
+        )
+        return words, "" if unit in ("1", SHARE) else unit
+    return {"hold": f"{words} held", "normals": f"normal {words}"}.get(group, words), ""
+
+
+def axis_label(key: str) -> str:
+    name, unit = name_and_unit(key)
+    return name[0].upper() + name[1:] + f" ({unit})" * bool(unit)
+
+
+def shown(value: Any) -> str:
+    if isinstance(value, list):
+        return f"{shown(value[0])} and others"
+    if isinstance(value, float):
+        return f"{value:g}"
+    text = str(value)
+    return (
+        "of your own" if text.startswith(PREFIX) else PurePath(text).name if "." in text else text
+    )
+
+
+def phrase(key: str, value: Any) -> str:
+    name, unit = name_and_unit(key)
+    if value is None or value in (True, False, "true", "false") and not isinstance(value, float):
+        return (
+            name
+            if value in (True, "true")
+            else f"{name} as usual"
+            if value is None
+            else f"no {name}"
+        )
+    return f"{name} {shown(value)} {unit if isinstance(value, float) else ''}".strip()

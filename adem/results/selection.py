@@ -1,0 +1,114 @@
+"""Picking a member, an age, a month or a season out of a result."""
+
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+import numpy as np
+import xarray as xr
+
+from adem.basics import months
+from adem.basics.errors import InputError
+from adem.experiment.checks import nearest
+from adem.results.files import is_cycle
+
+Data = TypeVar("Data", xr.Dataset, xr.DataArray)
+INITIALS = "".join(name[0] for name in months.NAMES) * 2
+
+
+def months_of(season: str | int) -> list[int]:
+    """Of "year", a month's name or number, or initials such as DJF. January is 0."""
+    text = str(season).strip().upper()
+    named = [
+        k
+        for k, name in enumerate(months.NAMES)
+        if text in (name.upper(), name[:3].upper(), str(k + 1))
+    ]
+    if text in ("YEAR", "ANNUAL", "ANN"):
+        return list(range(12))
+    if not named and 3 <= len(text) < 12 and text in INITIALS:
+        named = [(INITIALS.index(text) + k) % 12 for k in range(len(text))]
+    if not named:
+        raise InputError(f'{season!r} is no season: give "year", a month, or initials such as DJF')
+    return named
+
+
+def season_title(season: str | int) -> str:
+    chosen = [months.NAMES[month] for month in months_of(season)]
+    return {1: chosen[0], 12: "Year"}.get(len(chosen), f"{chosen[0]} to {chosen[-1]}")
+
+
+def over_season(data: Data, season: str | int | None) -> Data:
+    """Means weighted by the lengths of the months. A series gives one for each of its years."""
+    if season is None:
+        return data
+    chosen = months_of(season)
+    if "time" not in data.dims:
+        if len(chosen) == 12:
+            return data
+        raise InputError("this has no months; through ages, use tas_djf_anomaly or tas_jja_anomaly")
+    month, year = data["time"].dt.month.values - 1, data["time"].dt.year.values
+    years = [y for y in np.unique(year) if set(chosen) <= set(month[year == y])]
+    if not years:
+        raise InputError(f"the result has no whole {season_title(season)}")
+    steps = np.array([np.flatnonzero((year == y) & np.isin(month, chosen)) for y in years])
+    picks, lengths = (
+        xr.Variable(("year", "_month"), v) for v in (steps, months.DAYS[month[steps]])
+    )
+
+    def mean(field: xr.DataArray) -> xr.DataArray:
+        if "time" not in field.dims:
+            return field.sel(year=years) if "year" in field.dims else field
+        picked = field.drop_vars("time").isel(time=picks)
+        own = ((picked * lengths).sum("_month", skipna=False) / lengths.sum("_month")).astype(
+            picked.dtype if picked.dtype.kind == "f" else float
+        )
+        own = own.assign_coords(year=years).assign_attrs(field.attrs).rename(field.name)
+        return own.squeeze("year", drop=True) if is_cycle(data) else own
+
+    if isinstance(data, xr.DataArray):
+        return mean(data)
+    return data.drop_vars("time_bounds", errors="ignore").map(mean).assign_attrs(data.attrs)
+
+
+def selected(data: Data, choices: Mapping[str, Any] | None) -> Data:
+    """By a swept setting, case, sample, age, year or month. A list keeps its dimension."""
+    for key, wanted in (choices or {}).items():
+        name = key.replace(".", "_")
+        known = [str(d) for d in data.dims if d in data.coords and d not in ("x", "y", "time")]
+        known += ["month", "year"] * ("time" in data.dims)
+        if name not in known:
+            hint = f"; the nearest is {nearest(name, known)}" if known else ""
+            raise InputError(f"the result has no {key!r} to select by{hint}")
+        several = isinstance(wanted, list | tuple | np.ndarray)
+        values = list(wanted) if several else [wanted]
+        if name == "month":
+            values = [month + 1 for one in values for month in months_of(one)]
+        if name in data.dims:
+            places = [_place(key, data[name].values, value) for value in values]
+            data = data.isel({name: places if several else places[0]})
+        if name in ("month", "year") and "time" in data.dims:
+            held = getattr(data["time"].dt, name).values
+            wanted_times = [held[_place(key, held, value)] for value in values]
+            data = data.isel(time=np.isin(held, wanted_times))
+    return data
+
+
+def _place(key: str, held: np.ndarray, wanted: Any) -> int:
+    if held.dtype.kind in "fi":
+        try:
+            number = float(wanted)
+        except (TypeError, ValueError):
+            raise InputError(f"{key} is selected by a number, not {wanted!r}") from None
+        distance = np.abs(held - number)
+        found, near = (
+            np.flatnonzero(distance <= 1e-6 * abs(number) + 1e-9),
+            np.unique(held[np.argsort(distance)[:6]]),
+        )
+        listed = [f"{value:g}" for value in near]
+    else:
+        text = str(wanted).lower() if isinstance(wanted, bool) else str(wanted)
+        found = np.flatnonzero([text in (str(one), str(one).rpartition("/")[2]) for one in held])
+        listed = list(map(str, held[:25]))
+    if not found.size:
+        raise InputError(f"the result has no {key} of {wanted}; it has {', '.join(listed)}")
+    return int(found[0])
