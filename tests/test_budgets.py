@@ -6,13 +6,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from adem.basics import months
-from adem.climate.adem1982 import constants
+from adem.basics.constants import EVAPORATION_PER_WATT, FUSION_HEAT
+from adem.basics.parameters import declared, usual_values
+from adem.climate.adem1982 import parameters as paper
+from adem.climate.adem1982.constants import constants
 from adem.climate.extended import atmosphere, sea
-from adem.climate.extended.parameters import Parameters, fitted, priors
+from adem.climate.extended.parameters import TABLE, Parameters
 from adem.climate.extended.tiles import Tiles
 from adem.experiment.experiment import load
+from adem.results.files import Cells
 from adem.stepping.simulator import PHYSICS, Simulator
 
+FITTED = Parameters(**usual_values(Parameters, TABLE))
+CAPACITY = constants(paper.Parameters(**usual_values(paper.Parameters))).air_capacity
 RUNS = [
     ("adem1982", {}),
     ("adem1982", {"grid": "adem512", "forcing__solar_factor": 0.98}),
@@ -55,12 +61,12 @@ def test_the_papers_terms_follow_from_the_output_temperature(result):
     laplacian = (
         sum(air.shift({axis: step}) for axis in "xy" for step in (1, -1)) - 4 * air
     ) / run.cell_area
-    assert abs(run.eddy_transport + constants.AIR_CAPACITY * 3e6 * laplacian).max() < 0.05
-    storage = constants.AIR_CAPACITY * (air - air.roll(time=1)) / months.SECONDS[:, None, None]
+    assert abs(run.eddy_transport + CAPACITY * 3e6 * laplacian).max() < 0.05
+    storage = CAPACITY * (air - air.roll(time=1)) / months.SECONDS[:, None, None]
     assert abs(run.air_storage - storage).max() < 0.01
 
 
-@pytest.mark.parametrize("name", ["present", "lgm"])
+@pytest.mark.parametrize("name", ["present", "2xco2"])
 def test_energy_closes_over_the_domain(result, name):
     """The flux through the rim is computed here, face by face, from the temperatures."""
     run, normal = result(name), result("present")
@@ -100,23 +106,106 @@ def test_water_closes_for_snow_and_soil(result, name):
 
 @given(st.randoms(), st.floats(220, 310), *[st.floats(0, 1)] * 3, st.floats(0, 6))
 def test_short_wave_conserves_energy_for_any_parameters(random, air, cloud, albedo, sun, height):
-    p = Parameters(
-        **{name: random.uniform(prior.low, prior.high) for name, prior in priors().items()}
-    )
+    p = Parameters(**{k: random.uniform(q.low, q.high) for k, q in declared(Parameters).items()})
     one = np.ones(1)
-    tiles = Tiles(np.zeros(1, int), np.zeros(1, int), one, height * one, 0 * one, 1)
-    sky = atmosphere.sky_over(p, tiles, cloud * one, 3 * one, 100 * one, sun * one)
+    tiles = Tiles(np.zeros(1, int), np.zeros(1, int), one, height * one, 0 * one, 0 * one, 1)
+    sky = atmosphere.sky_over(
+        p, tiles, 60 * one, cloud * one, 3 * one, 100 * one, sun * one, 0 * one
+    )
     absorbed, reflected = atmosphere.short_wave(atmosphere.air_over(p, sky, 0, air, 0.5), albedo)
     assert absorbed >= 0 and reflected > 0 and absorbed + reflected < 100
 
 
 def test_enthalpy_gives_back_the_observed_sea():
     sst, ice = np.array([300, 276, 272.5, 271.35]), np.array([0, 0, 0.3, 0.97])
-    pack = sea.ice_pack(*sea.from_observations(sst, ice), -1.0, -1.0)
+    pack = sea.ice_pack(FITTED, *sea.from_observations(FITTED, sst, ice), -1.0, -1.0)
     np.testing.assert_allclose([pack.water, pack.cover], [sst, ice], atol=1e-9)
 
 
-def test_fitted_parameters_are_within_their_bounds():
-    assert all(
-        priors()[k].low <= value <= priors()[k].high for k, value in fitted()._asdict().items()
+def interior_mean(cells, monthly):
+    """For each month."""
+    area = cells.grid.area * cells.grid.interior
+    return np.nan_to_num(monthly) @ area / area.sum()
+
+
+def anomaly(result, name, changes, *variables):
+    """From the normal case, whatever the baseline."""
+    run, normal = (
+        Cells(result(name, **changes)),
+        Cells(result("present", physics=changes.get("physics", "extended"))),
     )
+    return run, [interior_mean(run, run[variable] - normal[variable]) for variable in variables]
+
+
+FORCED = [("2xco2", {}), ("lgm", {}), ("solar-minus-1", {"hold__ice_area": True})]
+
+
+@pytest.mark.parametrize(("name", "changes"), FORCED)
+def test_the_ocean_only_moves_heat_about_even_when_sea_becomes_land(result, name, changes):
+    run, (brought,) = anomaly(result, name, changes, "ocean_convergence")
+    assert np.abs(brought).max() < 1e-3
+    assert (
+        abs(
+            run.grid.mean(run["ocean_convergence"] - Cells(result("present"))["ocean_convergence"])
+        ).max()
+        < 1e-3
+    )
+
+
+@pytest.mark.parametrize(("name", "changes"), FORCED)
+def test_all_that_evaporates_besides_condenses_and_no_more(result, name, changes):
+    run, (condensed, evaporated) = anomaly(result, name, changes, "condensation", "hfls")
+    frozen = [
+        interior_mean(run, FUSION_HEAT * c["snowfall"] * c["sftlf"])
+        for c in (run, Cells(result("present")))
+    ]
+    assert np.abs(condensed - evaporated - (frozen[0] - frozen[1])).max() < 1e-3
+
+
+@pytest.mark.parametrize("name", ["2xco2", "lgm", "solar-minus-1", "mid-holocene"])
+def test_the_papers_water_budget_closes(result, name):
+    run, normal = Cells(result(name, physics="adem1982")), Cells(result("adem1982"))
+    surplus = run["condensation"] - normal["condensation"] - run["hfls"] + normal["hfls"]
+    assert (
+        max(np.abs(run.grid.mean(surplus)).max(), np.abs(interior_mean(run, surplus)).max()) < 0.01
+    )
+
+
+@pytest.mark.parametrize("name", ["present", "lgm"])
+def test_the_overturning_and_the_spreading_of_rain_sum_to_zero(name):
+    climate = Simulator().run(load(name)).climate
+    area = climate.case.grid.area * climate.case.grid.interior
+    assert np.abs(climate.cycle.fields["overturning"] @ area / area.sum()).max() < 1e-9
+    if name == "present":
+        spread = (
+            climate.cycle.fields["rain_heat"]
+            - climate.case.normals["precipitation"] / EVAPORATION_PER_WATT
+        )
+        assert np.abs(spread).max() > 20 and np.abs(spread @ area / area.sum()).max() < 0.02
+
+
+@pytest.mark.parametrize(("name", "changes"), FORCED)
+def test_the_anomaly_at_the_top_is_the_rims_flux_plus_storage_and_melt(result, name, changes):
+    """The rim's flux is found here face by face, from the temperatures and the wind."""
+    terms = "rsdt", "rsut", "rlut", "air_storage", "surface_storage", "melt_heat"
+    run, (incoming, reflected, emitted, *kept) = anomaly(result, name, changes, *terms)
+    normal, grid = Cells(result("present")), run.grid
+    given = {key.replace("__", "."): value for key, value in changes.items()}
+    then, now = (
+        PHYSICS["extended"](Simulator().run(load(*k)).climate.case)
+        for k in ((name, given), ["present"])
+    )
+    outward, entering = ~grid.interior[grid.neighbours], []
+    for month in range(12):
+        usual, air = normal["ta700"][month].astype(float), run["ta700"][month].astype(float)
+        flux = 0
+        for physics, inside, sign in ((then, air, 1), (now, usual, -1)):
+            advection, eddy = physics.links(month)
+            faces = (advection + eddy) * (usual[grid.neighbours] - usual) + 2 * advection * (
+                inside - 270
+            )
+            flux = flux + sign * faces.sum(axis=0, where=outward)
+        entering.append(interior_mean(run, flux))
+    frozen = [interior_mean(run, FUSION_HEAT * c["snowfall"] * c["sftlf"]) for c in (run, normal)]
+    left = incoming - reflected - emitted + entering - sum(kept) + frozen[0] - frozen[1]
+    assert np.abs(incoming - reflected - emitted).max() > 0.3 and np.abs(left).max() < 0.02

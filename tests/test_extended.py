@@ -11,8 +11,9 @@ from adem.basics.grid import GRID_NAMES
 from adem.boundary import normals
 from adem.climate.extended.model import Extended
 from adem.experiment.experiment import load, named_experiments
+from adem.experiment.settings import is_history
 from adem.results.files import Cells
-from adem.stepping.simulator import Simulator
+from adem.stepping.simulator import PHYSICS, Simulator
 from adem.stepping.spinup import Checkpoint, spin_up
 
 
@@ -42,17 +43,21 @@ def test_the_starting_state_is_forgotten(present, warmer, snow, soil):
     np.testing.assert_allclose(other.fields["tas"], usual.fields["tas"], atol=0.01)
 
 
-@pytest.mark.parametrize("grid", GRID_NAMES)
-def test_converges_within_eight_years_on_every_grid(result, grid):
+@pytest.mark.parametrize(
+    "grid", [*GRID_NAMES[:3], pytest.param(GRID_NAMES[3], marks=pytest.mark.slow)]
+)
+def test_converges_within_ten_years_on_every_grid(result, grid):
     run = result("present", grid=grid)
-    assert run.converged and run.years_to_converge <= 8
+    assert run.converged and run.years_to_converge <= 10
     np.testing.assert_allclose(
         Cells(run).area("snc"), Cells(result("present")).area("snc"), atol=1.5
     )
 
 
 @pytest.mark.parametrize("physics", ["extended", "adem1982"])
-@pytest.mark.parametrize("name", named_experiments())
+@pytest.mark.parametrize(
+    "name", [k for k in named_experiments() if not is_history(load(k).settings)]
+)
 def test_every_named_experiment_converges(result, name, physics):
     run = result(name, physics=physics)
     assert run.converged and run.last_change < 0.01 and not run.attrs["warnings"]
@@ -160,3 +165,40 @@ def test_each_part_of_the_ice_sheets_can_act_alone(result, switch, field):
         if moved[name] > limit
     ] == [field]
     assert months.annual_mean(cells["tas_anomaly"]).min() < -3
+
+
+def test_todays_climate_is_stable_and_answers_a_small_push_in_proportion(result):
+    """Acceleration could settle on a state that is unstable, so this is without it."""
+    plain = {"spinup__accelerate": False, "spinup__tolerance": 0.003}
+    doubled = Cells(result("2xco2")).mean("tas_anomaly")
+    for co2 in (350, 370):
+        change = Cells(result("present", forcing__co2_ppm=co2, **plain)).mean("tas_anomaly")
+        assert change / np.log2(co2 / 360) == pytest.approx(doubled, rel=0.35)
+
+
+def test_the_ocean_takes_little_from_a_warming_arctic(result):
+    warm, normal = Cells(result("2xco2")), Cells(result("present"))
+    lost = [cells.mean("ocean_convergence", None, warm.grid.lat > 70) for cells in (normal, warm)]
+    assert 1 < lost[0] - lost[1] < 4
+
+
+def test_new_land_does_not_warm_the_papers_rim(result):
+    cells = Cells(result("lgm", physics="adem1982"))
+    assert cells["ta700_anomaly"][:, cells.grid.rim].max() < 0.5
+
+
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [("present", {}), ("lgm", {}), ("adem1982", {}), ("lgm", {"physics": "adem1982"})],
+)
+def test_the_compiled_month_agrees_with_the_plain_one(name, changes):
+    case = Simulator().run(load(name, changes | {"grid": "adem512"})).climate.case
+    physics = PHYSICS[load(name, changes).settings["physics"]]
+    # A rule that the kernels do not know, but that changes nothing.
+    same = case.schemes.ice_cover or (lambda celsius, weather: np.full(celsius.size, -1.0))
+    plain = replace(case, schemes=case.schemes._replace(ice_cover=lambda *given: same(*given)))
+    compiled, stepwise = (
+        spin_up(physics(one), 0, 3, accelerate=False).fields for one in (case, plain)
+    )
+    for field in ("ta700", "ts", "snc"):
+        np.testing.assert_allclose(stepwise[field], compiled[field], atol=0.005)

@@ -14,7 +14,7 @@ def test_no_anomaly_stays_none_and_a_warm_sea_fades(name):
     warm = adem.forecast(name, 1.0, start=11, months=24)
     sea = warm.ts_sea_anomaly.where(warm.lat < 50).mean(["x", "y"]).values
     assert list(warm.time.dt.month[:3]) == [12, 1, 2]
-    assert adem.plot(warm).axes[0].texts[0].get_text() == "December"
+    assert adem.plot(warm).axes[0].texts[0].get_text() == "(a) 1 month on: December"
     with pytest.raises(adem.InputError, match="twelve months"):
         adem.validate(warm)
     assert 0.9 < sea[0] < 1 and 0.2 < sea[-1] < 0.8 and warm.ta700_anomaly[0].mean() > 0.2

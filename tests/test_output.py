@@ -163,6 +163,7 @@ def test_the_scratch_file_of_a_killed_run_is_cleared_but_not_a_living_ones():
         assert [path.name for path in Path().iterdir()] == [living.name]
 
 
+@pytest.mark.filterwarnings("ignore:no installed font")
 def test_text_from_users_stays_text(command):
     title = r"$\notmath{ [bold]100%[/x] $ 雪" + "\x1b[2J"
     status, summary, _ = command(
@@ -183,6 +184,7 @@ def test_an_interrupt_ends_cleanly():
     assert process.returncode == 130 and not list(Path().iterdir())
 
 
+@pytest.mark.slow
 def test_runs_at_once_with_any_threads_and_no_cache_give_the_same_numbers(result):
     no_cache = {
         "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator",

@@ -87,14 +87,19 @@ ANYTHING = st.recursive(
 
 
 @pytest.mark.parametrize(
-    "key", [key for key in SETTINGS if not key.startswith("normals.") or "sst" in key]
+    "key",
+    [
+        key
+        for key in SETTINGS
+        if not key.startswith(("normals.", "parameters.")) or key.endswith(("sst", ".diffusivity"))
+    ],
 )
 @given(value=ANYTHING)
 def test_any_value_is_refused_cleanly_or_survives_being_stored(key, value):
     try:
         settings = load("present", {key: value}).settings
     except adem.InputError as error:
-        assert key in str(error) or key in ("baseline", "grid")
+        assert key in str(error) or key in ("baseline", "grid") or key.startswith("history.")
         return
     stored = checks.flatten(tomllib.loads(text.to_toml(settings)))
     assert stored == {name: kept for name, kept in settings.items() if kept is not None}

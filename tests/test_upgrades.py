@@ -7,6 +7,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import adem
 from adem.basics.compiled import COMPILED_PACKAGES
 
@@ -19,6 +21,7 @@ print(doubled(np.array([5.0]))[0], len(doubled.stats.cache_hits))
 """
 
 
+@pytest.mark.slow
 def test_a_changed_inlined_function_is_compiled_anew():
     shutil.copytree(PACKAGE, "adem", ignore=shutil.ignore_patterns("__pycache__"))
     Path("adem/climate/probe.py").write_text(

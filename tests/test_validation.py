@@ -49,8 +49,8 @@ def test_overlap_of_known_maps():
 
 def test_the_extended_physics_is_close_to_robock_and_beats_the_isotherm(result):
     numbers = adem.validate(result("present"))
-    # January guards the documented 0.11, which is short of the aim of 0.10.
-    for key, limit in (("robock_snow_rmse_jan", 0.12), ("robock_snow_rmse_apr", 0.10)):
+    # April guards the documented 0.06, which is short of the aim of 0.04.
+    for key, limit in (("robock_snow_rmse_jan", 0.08), ("robock_snow_rmse_apr", 0.065)):
         assert numbers[key] < min(limit, numbers["isotherm"][key])
 
 

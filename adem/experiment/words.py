@@ -19,6 +19,7 @@ _WORDS = {
     "forcing.sst_anomaly": ("sea anomaly", "K"),
     "forcing.atlantic_transport": ("Atlantic heat transport", "times today's"),
     "history.from_ka": ("start", "ka"),
+    "history.years": ("length", "years"),
     "history.to_ka": ("end", "ka"),
     "history.step_years": ("coupling step", "years"),
 }
@@ -37,11 +38,6 @@ def name_and_unit(key: str) -> tuple[str, str]:
     return {"hold": f"{words} held", "normals": f"normal {words}"}.get(group, words), ""
 
 
-def axis_label(key: str) -> str:
-    name, unit = name_and_unit(key)
-    return name[0].upper() + name[1:] + f" ({unit})" * bool(unit)
-
-
 def shown(value: Any) -> str:
     if isinstance(value, list):
         return f"{shown(value[0])} and others"
@@ -55,7 +51,7 @@ def shown(value: Any) -> str:
 
 def phrase(key: str, value: Any) -> str:
     name, unit = name_and_unit(key)
-    if value is None or value in (True, False, "true", "false") and not isinstance(value, float):
+    if value is None or isinstance(value, bool) or value in ("true", "false"):
         return (
             name
             if value in (True, "true")
@@ -63,4 +59,4 @@ def phrase(key: str, value: Any) -> str:
             if value is None
             else f"no {name}"
         )
-    return f"{name} {shown(value)} {unit if isinstance(value, float) else ''}".strip()
+    return f"{name} {shown(value)} {unit if isinstance(value, float | int) else ''}".strip()

@@ -153,5 +153,10 @@ class Extended:
             sun.sun_height,
             self._circulation.anticyclone,
         )
-        year = sky_over(self._p, tiles, self.case.grid.lat[tiles.cell], *(field.take(tiles.cell, axis=1) for field in given))
+        year = sky_over(
+            self._p,
+            tiles,
+            self.case.grid.lat[tiles.cell],
+            *(field.take(tiles.cell, axis=1) for field in given),
+        )
         return [Sky(*(f[month] if f.ndim == 2 else f for f in year)) for month in range(12)]

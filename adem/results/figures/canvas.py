@@ -1,6 +1,7 @@
 """What all figures share: colours, words, and how they are shown and saved. No window is opened."""
 
 import io
+import re
 import warnings
 from pathlib import Path
 from typing import Any
@@ -25,14 +26,8 @@ BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = (
     "#56B4E9",
 )
 SERIES = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, "black")
-UNITS = {
-    "W m-2": "W m⁻²",
-    "kg m-2": "kg m⁻²",
-    "kg m-2 s-1": "kg m⁻² s⁻¹",
-    "kg m-2 year-1": "mm of water a year",
-    "m2": "m²",
-    "1": "fraction",
-}
+UNITS = {"kg m-2 year-1": "mm of water a year", "1": "fraction"}
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 LETTERS = "abcdefghijklmnopqrstuvwxyz"
 
 
@@ -111,7 +106,12 @@ def lettered(titles: list[str], first: int = 0) -> list[str]:
 
 
 def labelled(words: str, units: str) -> str:
-    return literal(f"{words} ({UNITS.get(units, units)})" if units else words)
+    units = re.sub(
+        r"(?<=[a-zK])-?\d",
+        lambda power: power[0].translate(_RAISED),
+        UNITS.get(units, units).replace("1e6", "10⁶"),
+    )
+    return literal(f"{words} ({units})" if units else words)
 
 
 def series_colours(count: int) -> list[Any]:

@@ -1,5 +1,6 @@
 """Maps of any field, and the anomalies of an experiment."""
 
+import textwrap
 from typing import Any, NamedTuple
 
 import matplotlib
@@ -23,7 +24,7 @@ MID_SEASON = [0, 3, 6, 9]
 BALANCE_LEVELS = np.arange(-1000, 1001, 200)  # mm a year; ablation far exceeds them in warm lands
 ICE_EDGE = 40.0  # °N
 ICE_LINE: dict[str, Any] = {"colors": "#8a1c7c", "linewidths": 1.0}
-MORE_IS_COLD = ("smb", "acabf", "snc", "siconc", "sftgif", "albedo", "licalvf")
+WATER, WHITE = ("smb", "acabf", "licalvf"), ("snc", "siconc", "sftgif", "albedo")
 
 
 class Style(NamedTuple):
@@ -101,7 +102,8 @@ def scale_for(field: xr.DataArray, values: np.ndarray, style: Style) -> Scale:
             rounded if np.allclose(rounded[[0, -1]], [low, high]) else np.linspace(low, high, 17)
         )
     centred = style.cmap is None and (change or both_signs)
-    usual = ("RdBu" if name.startswith(MORE_IS_COLD) else "RdBu_r") if centred else "viridis"
+    usual = "BrBG" if name.startswith(WATER) else "RdBu" if name.startswith(WHITE) else "RdBu_r"
+    usual = usual if centred else "viridis"
     if (colours := style.cmap or usual) not in matplotlib.colormaps:
         raise InputError(
             f"there is no colour map {colours!r}; "
@@ -148,22 +150,27 @@ def maps(
             lands[0],
         )
         canvas.find_fonts(polar.title)
-        colour_bar(figure, draw(polar, panels[0], scale, name), axes, scale.label)
+        colour_bar(
+            figure, draw(polar, panels[0], scale, name), axes, textwrap.fill(scale.label, 55)
+        )
         return figure
     columns = count if count <= 4 else 3 if count in (5, 6, 9) else 4
     rows, side = -(-count // columns), 3.6 if count > 1 else 5.4
-    height = rows * (side + 0.3) + 1.3
+    height = rows * (side + 0.3) + 1.5
     figure = canvas.new_figure(title, max(side * columns, 6.2), height)
     titles = canvas.lettered([one.title for one in panels])
     for k, one in enumerate(panels):
-        bottom = (0.9 + (rows - 1 - k // columns) * (side + 0.3)) / height
+        bottom = (1.1 + (rows - 1 - k // columns) * (side + 0.3)) / height
         box = (k % columns + 0.03) / columns, bottom, 0.94 / columns, (side - 0.1) / height
         shading = draw(PolarMap(figure.add_axes(box), titles[k], edge, lands[k]), one, scale, name)
     outlined = any(one.ice is not None for one in panels) and (
         name.endswith("_anomaly") or name in ("smb", "acabf")
     )
-    label = scale.label + "\nIce sheets are outlined in purple" * outlined
-    colour_bar(figure, shading, (0.15, 0.68 / height, 0.7, 0.13 / height), label)
+    label = (
+        textwrap.fill(scale.label, 44 * max(columns, 2) - 14)
+        + "\nIce sheets are outlined in purple" * outlined
+    )
+    colour_bar(figure, shading, (0.15, 0.88 / height, 0.7, 0.13 / height), label)
     return figure
 
 

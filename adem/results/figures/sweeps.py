@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 from adem.experiment import words
 from adem.results.figures.canvas import (
     find_fonts,
+    labelled,
     lettered,
     literal,
     new_figure,
@@ -35,7 +36,8 @@ def member_words(sweep: xr.Dataset | xr.DataArray, dim: str, value: Any) -> str:
 
 
 def _axis_label(sweep: xr.Dataset, name: str) -> str:
-    return literal(words.axis_label(sweep[name].attrs["long_name"]))
+    text, unit = words.name_and_unit(sweep[name].attrs["long_name"])
+    return labelled(text[0].upper() + text[1:], unit)
 
 
 def _members(sweep: xr.Dataset, dims: list[str]) -> list[tuple[str, xr.Dataset]]:

@@ -1,0 +1,331 @@
+"""Histories through ages and through years."""
+# ruff: noqa: E501
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray as xr
+from compliance_checker.runner import CheckSuite, ComplianceChecker
+from PIL import Image
+
+import adem
+from adem.api import histories, runs
+from adem.basics import lattice
+from adem.boundary import geography
+from adem.experiment.experiment import load
+from adem.stepping.timeline import Timeline
+
+SMALL = {"grid": "adem512", "history.ice_grid": "190km"}
+SHORT = SMALL | {"history.to_ka": 112}
+YEARS = {"grid": "adem512", "history.years": 4}
+
+
+@pytest.fixture(scope="module")
+def short():
+    return adem.run("last-cycle", SHORT)
+
+
+@pytest.mark.slow
+def test_the_last_cycle_grows_and_melts_both_ice_sheets_and_halving_its_step_changes_little(result):
+    cycle, finer = result("last-cycle"), result("last-cycle", history__step_years=500)
+    assert (
+        cycle.converged
+        and not cycle.attrs["warnings"]
+        and cycle.age[[0, -1]].values.tolist() == [122, 0]
+    )
+    assert (
+        95 < cycle.ice_volume.sel(age=slice(30, 16)).max() < 125 and -3 < cycle.ice_volume[-1] < 5
+    )
+    icy = adem.at(cycle.sftgif.sel(age=21), [60, 50, 63, 66, 65], [-85, -75, 18, -150, 130]) > 50
+    assert icy.values.tolist() == [True, True, True, False, False]
+    assert np.sqrt(((cycle.ice_volume - finer.ice_volume) ** 2).mean()) < 5
+
+
+@pytest.mark.slow
+def test_eight_cycles_do_not_run_away_and_end_as_the_last_one_does(result):
+    eight = adem.run("eight-cycles")
+    assert eight.converged and np.abs(np.diff(eight.age)).max() <= 2
+    assert np.sqrt(((eight.ice_volume - result("last-cycle").ice_volume) ** 2).mean()) < 10
+
+
+@pytest.mark.slow
+def test_a_steady_preindustrial_climate_keeps_its_ice_and_the_orbit_of_115_ka_starts_more():
+    steady = {"history.from_ka": 30, "forcing": {"co2_ppm": 284, "ch4_ppb": 808, "n2o_ppb": 273}}
+    today, inception = (
+        adem.run("last-cycle", steady | {"forcing.orbit_ka": ka}) for ka in (0, 115)
+    )
+    assert today.ice_volume.max() < 5 and abs(today.ice_volume_greenland).max() < 0.25 * 7.1
+    assert inception.ice_volume[-1] > 15
+
+
+def test_the_mass_budget_closes_and_the_series_follow_from_the_maps(short):
+    seconds = -short.age.diff("age") * 1000 * 365 * 86400
+    gained = (short.acabf + short.licalvf + short.flow_convergence).astype(float) * seconds / 917
+    assert short.lithk.min() >= 0 and abs(gained - short.lithk.diff("age")).max() < 0.01
+    flow = short.flow_convergence.astype(float) * short.cell_area
+    assert (abs(flow.sum(["x", "y"])) <= 1e-6 * abs(flow).sum(["x", "y"])).all()
+    above = (short.lithk - 1028 / 917 * (short.sea_level - short.topg).clip(0)).clip(0)
+    volume = (above * short.cell_area).sum(["x", "y"]) * 0.917 / 3.62e14
+    np.testing.assert_allclose(volume - volume[0], short.ice_volume, atol=0.05)
+    regions = sum(short[f"ice_volume_{name}"] for name in ("america", "eurasia", "greenland"))
+    np.testing.assert_allclose([regions, -0.9 * short.sea_level], [short.ice_volume] * 2, atol=0.05)
+
+
+def test_the_ice_cools_the_climate_that_grew_it(short):
+    fixed = adem.run("last-cycle", SHORT | {"history.ice": "fixed"})
+    assert short.ice_volume[-1] > 5 and abs(fixed.ice_volume).max() < 1e-6
+    assert short.temperature_change[-1] < fixed.temperature_change[-1] - 0.2
+
+
+def test_with_fixed_ice_each_age_is_near_its_own_equilibrium():
+    given = {"grid": "adem512", "forcing": {"co2_ppm": 250, "ch4_ppb": 600, "n2o_ppb": 250}}
+    history = adem.run("last-cycle", given | SHORT | {"history.ice": "fixed"})
+    alone = adem.run("lgm", given | {"forcing.orbit_ka": 112, "forcing.ice_sheets": "present"})
+    assert history.temperature_change[-1] == pytest.approx(
+        adem.area_mean(alone.tas_anomaly, season="year").item(), abs=0.1
+    )
+    summer = adem.at(alone.tas_anomaly, 65, 100, season="JJA").item()
+    assert adem.at(history.tas_jja_anomaly[-1], 65, 100) == pytest.approx(summer, abs=0.3)
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(
+    ("name", "given"), [("last-cycle", SMALL | {"history.to_ka": 120}), ("co2-ramp", YEARS)]
+)
+def test_the_file_is_cf_and_repeats(name, given):
+    history = adem.run(name, given, output="run.nc")
+    xr.testing.assert_identical(xr.load_dataset("run.nc"), history)
+    xr.testing.assert_identical(adem.run("run.nc"), history)
+    CheckSuite.load_all_available_checkers()
+    passed, broken = ComplianceChecker.run_checker(
+        "run.nc", ["cf:1.8"], 0, "lenient", output_filename="report.txt"
+    )
+    assert passed and not broken, Path("report.txt").read_text()
+
+
+@pytest.mark.parametrize(("name", "given"), [("last-cycle", SHORT), ("co2-ramp", YEARS)])
+@pytest.mark.parametrize("again", ["the same call", "resume"])
+def test_an_interrupted_history_ends_exactly_as_an_unbroken_one(monkeypatch, name, given, again):
+    monkeypatch.setattr(histories, "SHORTEST_WAIT", 0)
+    monkeypatch.setattr(histories, "PATIENCE", 0)
+    steps = []
+
+    def interrupt(text):
+        steps.extend([text] * text.startswith(name))
+        if len(steps) == 3:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        runs.compute(load(name, given), None, Path("out.nc"), interrupt)
+    assert [path.name for path in Path().iterdir()] == ["out.nc.checkpoint"]
+    monkeypatch.setattr(histories, "SHORTEST_WAIT", 99)
+    if again == "resume":
+        resumed = adem.run("out.nc", resume=True, output="out.nc")
+    else:
+        resumed = runs.compute(load(name, given), None, Path("out.nc"), steps.append)
+        assert [text for text in steps[3:] if text.startswith(name)][0] == steps[2]
+    assert [path.name for path in Path().iterdir()] == ["out.nc"]
+    xr.testing.assert_identical(resumed, adem.run(name, given))
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
+def test_a_killed_command_goes_on_from_its_checkpoint(command, result):
+    process = subprocess.Popen([sys.executable, "-m", "adem", "run", "last-cycle", "--no-figures"])
+    while not Path("last-cycle.nc.checkpoint").exists():
+        assert process.poll() is None
+        time.sleep(0.05)
+    process.send_signal(signal.SIGKILL)
+    process.wait()
+    assert command("run", "last-cycle.nc", "--resume", "--no-figures")[0] == 0
+    xr.testing.assert_identical(xr.load_dataset("last-cycle.nc"), result("last-cycle"))
+
+
+def test_a_finished_history_can_be_carried_further(short):
+    adem.run("last-cycle", SMALL | {"history.to_ka": 117}, output="part.nc")
+    xr.testing.assert_equal(adem.run("part.nc", {"history.to_ka": 112}, resume=True), short)
+
+
+def test_a_runaway_says_so_keeps_the_history_and_exits_3(command):
+    flags = [f"--set={key}={value}" for key, value in (SMALL | {"forcing.co2_ppm": 60}).items()]
+    status, summary, said = command("run", "last-cycle", *flags)
+    history = xr.load_dataset("last-cycle.nc")
+    assert status == 3 and "runaway glaciation" in said and "RUNAWAY" in summary
+    assert (
+        history.status == "runaway"
+        and 0 < history.age[-1] < 122
+        and np.isfinite(history.lithk).all()
+    )
+    assert "RUNAWAY" in adem.plot(history).get_suptitle()
+
+
+def forcing_at(time, name="last-cycle", **given):
+    return Timeline(
+        load(name, {key.replace("__", "."): v for key, v in given.items()}).settings
+    ).at(time)
+
+
+def test_orbit_alone_and_co2_alone_are_one_setting_each():
+    keys = "forcing.orbit_ka", "forcing.co2_ppm"
+    both, orbit, gas = (
+        [s[k] for k in keys]
+        for s in (
+            forcing_at(21),
+            forcing_at(21, forcing__co2_ppm=360),
+            forcing_at(21, forcing__orbit_ka=0),
+        )
+    )
+    assert both == [21, pytest.approx(190, abs=5)] and orbit == [21, 360] and gas == [0, both[1]]
+    assert forcing_at(0)["forcing.co2_ppm"] == pytest.approx(285, abs=3)
+    assert forcing_at(70, "co2-ramp")["forcing.co2_ppm"] == pytest.approx(720, rel=0.005)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "ka,co2_ppm,solar_factor\n0,280,1\n100,180,1.01\n130,180,1.01",
+        "My forcing\n\nAge (ka);CO2 (ppm);solar_factor\r\n130;180;1,01\r\n;;\r\n0;280;1\r\n100;180;1,01\r\n",
+        "\ufeffka\tforcing.co2_ppm\tsolar_factor\n0\t280\t1\n50\t\t1.005\n100\t180\t1.01\n100\t180\t1.01\n130\t180\t1.01",
+    ],
+)
+def test_a_table_with_gaps_and_in_any_order(table):
+    Path("f.csv").write_text(table, encoding="utf-8", newline="")
+    found = forcing_at(50, history__forcing="f.csv")
+    assert [
+        found[f"forcing.{k}"] for k in ("co2_ppm", "solar_factor", "orbit_ka")
+    ] == pytest.approx([230, 1.005, 50])
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        ("ka,co2_ppm\n0,280\n60,200\n60,210\n130,250", "line 4: 60 has another co2_ppm on line 3"),
+        (
+            "ka,co2_ppm\n0,280\n100,200",
+            "line 3: co2_ppm ends at 100, but the history needs 0 to 122",
+        ),
+        ("ka,co2_ppm\n0,\n5,270\n130,200", "line 3: co2_ppm ends at 5"),
+        ("ka,co2_ppm\n0,280\n,200\n130,250", "line 3: it has no ka"),
+        ("ka,co2_ppm\n0,280\n130,high", "line 3: co2_ppm is 'high'"),
+        ("ka,co2_ppm\n0,280\n130,-999", "line 3: forcing.co2_ppm must be from"),
+        ("ka,co2_ppm\n0,280,5\n130,200,5", "line 2: .* decimal commas"),
+        ('ka,co2_ppm\n0,"1,120"\n130,280', "line 2: .* thousands"),
+        ("ka,co2\n0,280\n130,200", "nearest is co2_ppm"),
+        ("year,co2_ppm\n0,280\n130,200", "a column `ka`"),
+    ],
+)
+def test_a_bad_table_is_refused_by_its_line(table, words):
+    Path("f.csv").write_text(table)
+    with pytest.raises(adem.InputError, match=words):
+        adem.run("last-cycle", {"history.forcing": "f.csv"})
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "words"),
+    [
+        ("last-cycle", {"physics": "adem1982"}, "adem1982"),
+        ("last-cycle", {"history.to_ka": 130}, "greater"),
+        ("last-cycle", {"history.to_ka": -5}, "set forcing.co2_ppm"),
+        ("last-cycle", {"history.years": 5}, "through years"),
+        ("last-cycle", {"forcing.ice_sheets": "ice5g-21ka"}, "ignored"),
+        ("co2-ramp", {"history.ice": "fixed"}, "ignored"),
+        ("present", {"baseline": "last-cycle"}, "cannot be a history"),
+    ],
+)
+def test_a_history_that_makes_no_sense_is_refused(name, given, words):
+    with pytest.raises(adem.InputError, match=words):
+        adem.run(name, given)
+
+
+def test_ice_between_reconstructions():
+    today = geography.present_relief()
+    dome = 2000.0 * ((abs(lattice.LAT2 - 55) < 5) & (abs(lattice.LON2 - 255) < 10))
+    for ka, rise in ((20, dome), (0, 0 * dome)):
+        maps = {
+            "sftgif": (np.maximum(rise > 0, today.land * today.glacier), "1"),
+            "Topo": (np.where(today.land > 0.5, today.height + 1 + rise, -3000), "m"),
+        }
+        variables = {k: (("lat", "lon"), v, {"units": u}) for k, (v, u) in maps.items()}
+        xr.Dataset(variables, {"lat": lattice.LAT, "lon": lattice.LON}).to_netcdf(f"ice_{ka}ka.nc")
+    given = SMALL | {"history.from_ka": 20, "history.step_years": 5000, "history.ice": "ice_*.nc"}
+    history = adem.run("last-cycle", given)
+    centre = adem.at(history, 55, 255)
+    np.testing.assert_allclose(centre.sftgif, 5 * history.age, atol=0.5)
+    np.testing.assert_allclose(centre.orog - centre.orog[-1], 100 * history.age, atol=10)
+    assert np.diff(history.age).min() >= -2 and history.ice_volume[0] > 5 > abs(
+        history.ice_volume[-1]
+    )
+    with pytest.raises(adem.InputError, match="covers 20 to 0 ka"):
+        adem.run("last-cycle", given | {"history.from_ka": 25})
+
+
+def test_a_run_can_take_one_age_of_a_history(short):
+    short.to_netcdf("history.nc")
+    given = {"grid": "adem512", "forcing.ice_sheets": "history.nc"}
+    start, later = (adem.run("present", given | {"forcing.ice_sheets_ka": ka}) for ka in (122, 112))
+    assert abs(start.tas_anomaly).max() < 0.02
+    grown = (short.sftgif[-1] - short.sftgif[0]) * short.cell_area
+    assert (later.sftgif_anomaly * later.cell_area).sum() == pytest.approx(
+        grown.sum().item(), rel=0.1
+    )
+
+
+@pytest.mark.parametrize("physics", ["extended", "adem1982"])
+def test_through_years_the_sea_takes_its_time(result, physics):
+    given = {"grid": "adem512", "physics": physics}
+    null, abrupt = (
+        adem.run(name, given | {"history.years": n}) for name, n in (("present", 3), ("2xco2", 30))
+    )
+    equilibrium = adem.area_mean(result("2xco2", **given), season="year")
+    final = equilibrium.get("tas_anomaly", equilibrium.ts_anomaly).item()
+    assert abs(null.temperature_change).max() < 0.005 and abrupt.sizes["time"] == 360
+    assert 0 < abrupt.temperature_change[0] < 0.4 * final
+    assert abrupt.temperature_change[-1] == pytest.approx(final, rel=0.03)
+
+
+def test_a_volcanic_year():
+    Path("volcano.csv").write_text("year,solar_factor\n1990,1\n1991,0.98\n1992,1\n1993,1")
+    history = adem.run("present", YEARS | {"history.forcing": "volcano.csv"})
+    change = history.temperature_change
+    assert (
+        abs(change.sel(year=1990)) < 0.005
+        and change.sel(year=1991) < -0.2
+        and change.sel(year=1993) < -0.1
+    )
+    np.testing.assert_allclose(
+        adem.area_mean(history, season="year").rsdt_anomaly, [0, -6.3, 0, 0], atol=0.2
+    )
+
+
+def test_histories_can_be_swept_even_over_their_step(short):
+    runs_ = adem.sweep(
+        "last-cycle", {"history.step_years": [1000, 2000]}, settings=SHORT, workers=1, output="s.nc"
+    )
+    np.testing.assert_array_equal(runs_.lithk[0], short.lithk)
+    assert (
+        runs_.ice_volume.count("age").values.tolist() == [11, 6]
+        and len(adem.plot("s.nc").axes) == 2
+    )
+    ramps = adem.sweep(
+        "co2-ramp", {"parameters.mixed_layer_depth": [30, 100]}, settings=YEARS, workers=1
+    )
+    assert (ramps.temperature_change[0] > ramps.temperature_change[1]).all()
+
+
+def test_figures_of_a_history(command, short):
+    short.to_netcdf("h.nc")
+    Path("sea.csv").write_text("age_ka,sea_level_m\n110,-40\n115,-20\n120,0")
+    curve = adem.plot("h.nc", sea_level="sea.csv").axes[-1].lines[-1]
+    assert curve.get_ydata().tolist() == [18, 0]
+    titles = [
+        axes.texts[0].get_text() for axes in adem.plot("h.nc", select={"age": [120, 112]}).axes[:2]
+    ]
+    assert titles[1].startswith("(b) 112,000 years ago")
+    assert command("plot", "h.nc", "--select", "age=122,117,112", "-o", "h.gif")[0] == 0
+    assert Image.open("h.gif").n_frames == 3

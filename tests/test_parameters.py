@@ -1,0 +1,155 @@
+"""Every physical constant is a setting."""
+
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray as xr
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import adem
+from adem.api.sweeps.plan import make_plan
+from adem.basics.parameters import declared, to_fit, usual_values
+from adem.climate.extended import heating
+from adem.experiment.parameters import RECORDS
+from adem.results.files import Cells
+
+SMALL = {"grid": "adem512"}
+CLIMATE = [
+    (physics, name)
+    for physics in ("extended", "adem1982")
+    for name in declared(RECORDS[physics][0])
+]
+
+
+@pytest.mark.parametrize(
+    ("owner", "most", "most_at_bounds"), [("extended", 45, 3), ("ice", 20, 20)]
+)
+def test_few_are_fitted_and_all_are_within_their_bounds(owner, most, most_at_bounds):
+    fitted, values = to_fit(RECORDS[owner][0]), usual_values(*RECORDS[owner])
+    assert len(fitted) <= most
+    assert sum(p.at_bound(values[name]) for name, p in fitted.items()) <= most_at_bounds
+    assert all(p.low <= values[name] <= p.high for name, p in declared(RECORDS[owner][0]).items())
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("physics", "name"), CLIMATE)
+def test_each_one_acts(result, physics, name):
+    p, usual = declared(RECORDS[physics][0])[name], result("lgm", physics=physics, **SMALL)
+    value = max((p.low, p.high), key=lambda end: abs(end - usual_values(*RECORDS[physics])[name]))
+    other = result("lgm", physics=physics, **SMALL, **{f"parameters__{name}": value})
+    assert abs(other.ts - usual.ts).max() > 0.03 or abs(other.smb - usual.smb).max() > 10
+    assert np.isfinite(Cells(other)["ts"]).all()
+
+
+@pytest.mark.filterwarnings("ignore::adem.ModelWarning", "ignore::RuntimeWarning")
+@settings(max_examples=12)
+@given(st.sampled_from(CLIMATE), st.integers(0, 1))
+def test_the_limits_of_the_possible_end_finite_or_marked(chosen, end):
+    physics, name = chosen
+    value = declared(RECORDS[physics][0])[name].possible[end]
+    run = adem.run(
+        "present", SMALL | {"physics": physics, f"parameters.{name}": value, "spinup.max_years": 8}
+    )
+    assert np.isfinite(Cells(run)["ts"]).all() or not run.converged
+
+
+def test_the_baseline_shares_it_and_nothing_is_compiled_anew(result):
+    result("2xco2", **SMALL)
+    compiled = len(heating.solve.signatures)
+    null = adem.run("present", SMALL | {"baseline": "present", "parameters.diffusivity": 2})
+    assert (
+        abs(null.ts_anomaly).max() < 0.05 and abs(null.ts - result("present", **SMALL).ts).max() > 1
+    )
+    assert len(heating.solve.signatures) == compiled
+
+
+def test_it_is_shown_stored_and_repeated(command):
+    assert (
+        "# mixed_layer_depth = 60.0" in (shown := command("show", "lgm")[1])
+        and "fitted within" in shown
+    )
+    assert "land_wind" in command("show", "adem1982")[1] and "land_wind" not in shown
+    run = adem.run("2xco2", SMALL | {"parameters.mixed_layer_depth": 40}, output="run.nc")
+    stored = tomllib.loads(run.attrs["parameters"])["parameters"]
+    assert stored == usual_values(*RECORDS["extended"]) | {"mixed_layer_depth": 40}
+    xr.testing.assert_identical(adem.run("run.nc"), run)
+
+
+def test_an_unusual_value_warns():
+    with pytest.warns(adem.ModelWarning, match="diffusivity = 8 is outside the bounds of its fit"):
+        adem.run("present", SMALL | {"parameters.diffusivity": 8})
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "words"),
+    [
+        ("diffusivity", -1, "unphysical"),
+        ("diffusivity", 3e6, "1e6 m2 s-1"),
+        ("mixed_layer_depth", 0, "unphysical"),
+        ("cold_snow_albedo", 1.2, "from 0 to 1"),
+        ("land_wind", 5, "physics extended does not use it"),
+        ("sliding", 5, "grows no ice"),
+        ("difusivity", 2, "parameters.diffusivity"),
+    ],
+)
+def test_a_bad_one_is_refused(name, value, words):
+    with pytest.raises(adem.InputError, match=words):
+        adem.run("present", {f"parameters.{name}": value})
+
+
+def test_a_latin_hypercube_has_one_sample_in_each_part_and_repeats_with_its_seed(command):
+    vary = {"parameters.emission_rise": (0.2, 0.4), "forcing.co2_ppm": (500, 900)}
+    runs = adem.sweep("2xco2", vary=vary, samples=4, seed=3, settings=SMALL, workers=1)
+    assert sorted((runs.forcing_co2_ppm.values - 500) // 100) == [0, 1, 2, 3]
+    assert sorted((runs.parameters_emission_rise.values - 0.2) // 0.05) == [0, 1, 2, 3]
+    one = runs.sel(sample=2)
+    alone = adem.run("2xco2", SMALL | {key: one[key.replace(".", "_")].item() for key in vary})
+    np.testing.assert_array_equal(one.tas_anomaly, alone.tas_anomaly)
+    flags = [f"--vary={key}={low}:{high}" for key, (low, high) in vary.items()]
+    status, table, _ = command(
+        "sweep", "2xco2", *flags, "--samples=4", "--seed=3", "--set=grid=adem512", "--workers=1"
+    )
+    assert (
+        status == 0 and "standard deviation" in table and Path("2xco2-sweep-response.png").exists()
+    )
+    xr.testing.assert_identical(xr.load_dataset("2xco2-sweep.nc"), runs)
+    assert [axes.get_xlabel() for axes in adem.plot(runs).axes[::3]] == [
+        "Emission rise",
+        "CO₂ (ppm)",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ({"vary": {"forcing.co2_ppm": (500, 300)}}, "LOW:HIGH"),
+        ({"vary": {"rim": ("fixed", "fixed")}}, "cannot be varied"),
+        ({"vary": {"forcing.co2_ppm": (300, 500)}, "samples": 1}, "samples"),
+        ({"over": {"forcing.co2_ppm": [300]}, "seed": 1}, "ignored"),
+    ],
+)
+def test_a_bad_ensemble_is_refused(arguments, words):
+    with pytest.raises(adem.InputError, match=words):
+        adem.sweep("present", **arguments)
+
+
+def test_the_uncertainty_sets_are_twenty_and_within_their_bounds():
+    members = make_plan("lgm", None, "uncertainty", None).members
+    assert len({member.settings["parameters.diffusivity"] for member in members}) == 20
+    for name, p in to_fit(RECORDS["extended"][0]).items():
+        assert all(p.low <= member.settings[f"parameters.{name}"] <= p.high for member in members)
+
+
+@pytest.mark.slow
+def test_each_uncertainty_set_fits_today_nearly_as_well(result):
+    best = adem.validate(result("present"))["era_overlap_jan"]
+    for member in make_plan("present", None, "uncertainty", None).members:
+        own = {
+            k: v
+            for k, v in member.settings.items()
+            if k.startswith("parameters.") and v is not None
+        }
+        assert adem.validate(adem.run("present", own))["era_overlap_jan"] > best - 0.025
