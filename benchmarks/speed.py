@@ -18,15 +18,21 @@ import numba
 import numpy as np
 
 from adem.basics import months
+from adem.basics.compiled import as_python
 from adem.climate.case import CLOSURE, Physics
+from adem.climate.extended.heating import heat
+from adem.climate.extended.model import Extended
 from adem.climate.solver.linear import Operator
 from adem.climate.solver.relaxation import aligned_zeros, relax
 from adem.experiment.experiment import load
+from adem.ice import flow
+from adem.stepping.ages import Ages
 from adem.stepping.simulator import PHYSICS, Simulator
 from adem.stepping.spinup import spin_up
 from adem.stepping.year import Stepper
 
 IMPORTS = ["-c", "import numba, xarray, netCDF4, matplotlib.pyplot"]
+FLOW_OPERATIONS, UPDATE_OPERATIONS = 90, 12  # counted for one cell of `flow` and of `_update`
 Row = tuple[str, str, str]
 
 
@@ -71,8 +77,8 @@ def model_years() -> Iterator[Row]:
 
     peer = climlab.EBM_seasonal(num_lat=90, a0=0.3, a2=0.078, ai=0.62)
     for name, experiment, target in (
-        ("extended", "present", "0.25"),
-        ("adem1982", "adem1982", "0.05"),
+        ("extended", "present", "0.10"),
+        ("adem1982", "adem1982", "0.035"),
     ):
         years, count = spin_up_years(physics_of(experiment))
         ratio = compare(years, lambda: peer.integrate_years(1, verbose=False), 15, count)
@@ -91,10 +97,11 @@ def model_years() -> Iterator[Row]:
 def solver() -> Iterator[Row]:
     from scipy.sparse.linalg import splu
 
-    physics = physics_of("present")
+    physics = Extended(Simulator().case(load("present").settings))
     grid, before = physics.case.grid, spin_up(physics, 0.01, 20).states[months.APRIL - 1]
     operator, guess = Operator(grid, np.add(*physics.links(months.APRIL))), before["air"]
-    heating, slope = physics.columns(months.APRIL, before).heating(guess)
+    columns = physics.columns(months.APRIL, before)
+    heating, slope, _ = as_python(heat)(columns.begun(), guess)
     source, matrix = heating - slope * guess, operator.matrix(slope)
     ratio = compare(
         lambda: operator.solve(slope, source, guess, CLOSURE),
@@ -143,6 +150,20 @@ def _stream(rows: np.ndarray, x: np.ndarray, repeats: int) -> None:
         _update(rows, x)
 
 
+def ice_flow() -> Iterator[Row]:
+    history = Ages(Simulator(), load("last-cycle", {"history.to_ka": 105}), None)
+    *_, (at, _) = history.steps(history.start())
+    weather = history.weather(at.ka, at.warming)
+    given = history.sheets.conditions(at.ice, history.downscaling.normals, weather, weather, 0.0)
+    advance = partial(flow.advance, at.ice.thickness, given, 1000.0)
+    each = min(seconds(advance) for _ in range(10)) / advance()[2]
+    yield "Nanoseconds for one cell and step of the ice's flow", "", f"{each * 1e9:.1f}"
+    rows, x = aligned_zeros(7 * 512).reshape(7, 512).astype(float), np.zeros(512)
+    best = min(seconds(partial(_stream, rows, x, 1000)) for _ in range(30)) / 1000 / x.size
+    limit = best * FLOW_OPERATIONS / UPDATE_OPERATIONS
+    yield "Its limit by arithmetic, in double precision", "", f"{limit * 1e9:.1f}"
+
+
 def python(folder: str, *arguments: str, **environment: str) -> None:
     subprocess.run(
         [sys.executable, *arguments], cwd=folder, env=os.environ | environment, check=True
@@ -168,41 +189,51 @@ def commands() -> Iterator[Row]:
         def imports() -> None:
             python(folder, *IMPORTS)
 
-        runs = ["adem1982"], ["lgm"], ["present", "--set", "grid=octagon4"]
+        def over_imports(name: str, repeats: int) -> str:
+            return compare(lambda: adem("run", name), imports, repeats)
+
+        runs = ["adem1982"], ["lgm"], ["lgm", "--set", "grid=octagon4"], ["last-cycle"]
         peaks = [peak_memory(folder, "run", *arguments) for arguments in runs]
-        yield (
-            "`adem run present` over importing the libraries",
-            "2",
-            compare(lambda: adem("run", "present"), imports, 7),
-        )
-        yield "`adem run lgm` over the same", "3", compare(lambda: adem("run", "lgm"), imports, 7)
+        yield "`adem run present` over importing the libraries", "1.6", over_imports("present", 5)
+        yield "`adem run lgm` over the same", "2", over_imports("lgm", 5)
+        yield "`adem run last-cycle` over the same", "15", over_imports("last-cycle", 3)
         first = compare(
             lambda: adem("run", "present", NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=folder)), imports, 1
         )
-        yield "The first run, compiling included, over the same", "20", first
+        yield "The first run, compiling included, over the same", "15", first
+        eight = compare(
+            lambda: peaks.append(peak_memory(folder, "run", "eight-cycles")),
+            lambda: adem("run", "last-cycle"),
+            1,
+        )
+        yield "`eight-cycles` over `last-cycle`", "7", eight
         yield "Peak memory of `adem1982` and of `lgm`, MB", "500", f"{peaks[0]:.0f}, {peaks[1]:.0f}"
-        yield "Peak memory of `present` on `octagon4`, MB", "1000", f"{peaks[2]:.0f}"
+        yield "Peak memory of `lgm` on `octagon4`, MB", "1000", f"{peaks[2]:.0f}"
+        yield "Of `last-cycle` and `eight-cycles`, MB", "1000", f"{peaks[3]:.0f}, {peaks[4]:.0f}"
 
 
 def sweeps() -> Iterator[Row]:
-    def sweep(members: int, workers: int) -> list[str]:
-        values = ",".join(f"{co2:.0f}" for co2 in np.geomspace(200, 1000, members))
-        return ["sweep", "present", f"--workers={workers}", f"--over=forcing.co2_ppm={values}"]
+    def sweep(key: str, low: float, high: float, members: int, workers: int) -> list[str]:
+        values = ",".join(f"{value:.4g}" for value in np.geomspace(low, high, members))
+        return ["sweep", "2xco2", f"--workers={workers}", f"--over={key}={values}"]
 
+    gases = partial(sweep, "forcing.co2_ppm", 200, 1000)
+    mixing = partial(sweep, "parameters.diffusivity", 2, 4)
     with tempfile.TemporaryDirectory() as folder:
-        two, one = (partial(python, folder, "-m", "adem", *sweep(64, n), "--quiet") for n in (2, 1))
-        few, many = (peak_memory(folder, *sweep(members, 2)) for members in (8, 64))
-        results = Path(folder, "present-sweep.nc").stat().st_size / 1e6 * 56 / 64
-        yield "A sweep of 64 members on two cores over one core", "0.6", compare(two, one, 3)
-        yield (
-            "Its peak memory less that of 8 members, MB",
-            f"{results:.0f}, the results",
-            f"{many - few:.0f}",
-        )
+        two, one = (partial(python, folder, "-m", "adem", *gases(64, n), "--quiet") for n in (2, 1))
+        yield "A sweep of 64 members on two cores over one core", "0.6", compare(two, one, 1)
+        for what, members in ("CO2", gases), ("a parameter", mixing):
+            few, many = (peak_memory(folder, *members(count, 2)) for count in (8, 40))
+            results = Path(folder, "2xco2-sweep.nc").stat().st_size / 1e6 * 32 / 40
+            yield (
+                f"Peak memory of 40 members over {what}, less that of 8, MB",
+                f"{results:.0f}, the results",
+                f"{many - few:.0f}",
+            )
 
 
 if __name__ == "__main__":
-    groups = {group.__name__: group for group in (model_years, solver, commands, sweeps)}
+    groups = {group.__name__: group for group in (model_years, solver, ice_flow, commands, sweeps)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=groups)
     only = parser.parse_args().only

@@ -15,6 +15,7 @@ def blocks(page):
     return re.findall(r"(?ms)^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"))
 
 
+@pytest.mark.slow
 def test_the_tutorial_runs(command):
     for language, code in blocks(ROOT / "docs/tutorial.md"):
         if language == "toml":
@@ -29,7 +30,15 @@ def test_the_tutorial_runs(command):
     }
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/schemes.md"])
+@pytest.mark.parametrize(
+    "page",
+    [
+        "README.md",
+        "docs/python.md",
+        "docs/schemes.md",
+        pytest.param("docs/gallery.md", marks=pytest.mark.slow),
+    ],
+)
 def test_python_examples_run(page):
     examples = [code for language, code in blocks(ROOT / page) if language == "python"]
     assert examples
@@ -39,7 +48,7 @@ def test_python_examples_run(page):
 
 @pytest.mark.parametrize("name", TABLES)
 def test_reference_pages_match_the_code(name):
-    assert TABLES[name]() in (ROOT / f"docs/{name}.md").read_text(encoding="utf-8")
+    assert TABLES[name]() in "".join(page.read_text(encoding="utf-8") for page in PAGES)
 
 
 def test_every_public_scheme_is_listed():

@@ -1,4 +1,4 @@
-"""Snow and ice darken where little snow falls, and where thawed sediment gives off dust."""
+"""Dust darkens snow and ice, and most where little snow falls to bury it."""
 
 import numpy as np
 
@@ -9,12 +9,19 @@ USUAL_PRECIPITATION = 300.0  # mm a year
 DARKEST = 0.35  # the largest loss of albedo
 
 
-def dust(p: Parameters, soft: np.ndarray, thawed: np.ndarray, mesh: float) -> np.ndarray:
-    """From 0 to 1. It outlasts the ice that ground it, which lets a thaw run to its end."""
-    return blurred(soft * thawed, 1000 * p.dust_reach / mesh)
+def dust(
+    p: Parameters, soft: np.ndarray, bare: np.ndarray, thawed: np.ndarray, mesh: float
+) -> np.ndarray:
+    """The loss of albedo under the usual precipitation.
+
+    Bare sediment keeps the ice out of Siberia. The till of a thawed bed outlasts the ice that
+    ground it, which lets a termination run to its end.
+    """
+    source = soft * (p.plain_darkening * bare + p.till_darkening * thawed)
+    return blurred(source, 1000 * p.dust_reach / mesh)
 
 
-def darkening(p: Parameters, dust: np.ndarray, precipitation: np.ndarray) -> np.ndarray:
+def darkening(dust: np.ndarray, precipitation: np.ndarray) -> np.ndarray:
     """The loss of albedo, for the year's precipitation in mm."""
-    seldom = 2 * USUAL_PRECIPITATION / (USUAL_PRECIPITATION + precipitation)
-    return np.minimum(p.dry_darkening * seldom**2 + p.dust_darkening * dust * seldom, DARKEST)
+    unburied = 2 * USUAL_PRECIPITATION / (USUAL_PRECIPITATION + precipitation)
+    return np.minimum(dust * unburied, DARKEST)

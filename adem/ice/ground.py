@@ -15,7 +15,7 @@ class Ground(NamedTuple):
     """Today's, in metres."""
 
     bed: np.ndarray
-    roughness: np.ndarray  # standard deviation of the bed within a cell
+    roughness: np.ndarray  # standard deviation of the bed within 95 km
     thickness: np.ndarray  # of the ice
     sediment: np.ndarray
 
@@ -24,14 +24,16 @@ class Ground(NamedTuple):
 def today(grid: Grid) -> Ground:
     """The built-in maps are on the finest grid, whose cells nest in the others'."""
 
-    def coarsened(values: np.ndarray) -> np.ndarray:
-        side = grid.x.size
+    def coarsened(values: np.ndarray, side: int = grid.x.size) -> np.ndarray:
         return values.reshape(side, -1, side, values.shape[0] // side).mean(axis=(1, 3))
 
-    fine = Ground(*(resources.built_in(resources.GRIDS / "bed.nc", k) for k in Ground._fields))
-    above = np.maximum(fine.bed, 0)
-    variance = coarsened(above**2 + fine.roughness**2) - coarsened(above) ** 2
-    return Ground(*map(coarsened, fine))._replace(roughness=np.sqrt(np.maximum(variance, 0)))
+    path = resources.GRIDS / "bed.nc"
+    fine = Ground(*(resources.built_in(path, name).astype(float) for name in Ground._fields))
+    # Peaks are measured over the same distance on every grid, so that the ice starts alike.
+    above, half = np.maximum(fine.bed, 0), fine.bed.shape[0] // 2
+    variance = coarsened(above**2 + fine.roughness**2, half) - coarsened(above, half) ** 2
+    roughness = np.kron(np.sqrt(np.maximum(variance, 0)), np.ones((2, 2)))
+    return Ground(*map(coarsened, fine._replace(roughness=roughness)))
 
 
 def may_hold_ice(grid: Grid, ground: Ground, shelf_break: float) -> np.ndarray:

@@ -15,7 +15,6 @@ from adem.ice.smoothing import blurred
 
 INTERVAL = 250.0  # years at most for which the bed and the mass balance stay as they are
 FULL_COVER = 100.0  # m: thinner ice covers only a part of its cell
-CHILL_REACH = 200e3  # m
 SHELF_REACH = 100e3  # m
 STEEP = 0.005  # the slope of `upslope_snowfall`
 
@@ -45,11 +44,11 @@ class IceSheets:
         self.today = Ice(ground.thickness, ground.bed, thawed, 0.0)
         self._load_today = self.load(self.today)
         self.unloaded = ground.bed + isostasy.depression(p, self._load_today)
-        self._cover_today, top = self.cover(self.today), self.surface(self.today)
+        top = self.surface(self.today)
         self._height_today, self._slope_today = top.take(self.sites), self._slope(top)
-        self.cell_steps, self._top_today = 0, top
-        lat, lon = grid.lat[self.sites], grid.lon[self.sites]
-        self._upwind = grid.around(lat - 2, lon - 7 / np.cos(np.radians(lat)))[0][:, 0]
+        poleward = (grid.lat[self.sites] - p.storm_latitude) / (70 - p.storm_latitude)
+        self._snowfall_growth = p.snowfall_growth * poleward.clip(-0.5, 1.5)
+        self.cell_steps = 0
 
     def load(self, ice: Ice) -> np.ndarray:
         return sea_level.above_flotation(ice.thickness, ice.bed, ice.sea)
@@ -75,48 +74,38 @@ class IceSheets:
         field.ravel()[self.sites] = values
         return field
 
-    def _surface_of(self, ice: Ice, normals: Normals, celsius: np.ndarray) -> mass_balance.Surface:
+    def _surface_of(
+        self, ice: Ice, cover: np.ndarray, normals: Normals, celsius: np.ndarray
+    ) -> mass_balance.Surface:
         """`celsius` is the annual mean at sea level."""
-        p, sites, mesh, top = self.p, self.sites, self.grid.mesh, self.surface(ice)
+        p, sites, top = self.p, self.sites, self.surface(ice)
         peaks = (ice.bed + p.peak_height * self.ground.roughness).take(sites)
         height = np.maximum(top.take(sites), peaks) / 1000
-        new_ice = blurred(self.cover(ice) - self._cover_today, CHILL_REACH / mesh).take(sites)
         rise = (top.take(sites) - self._height_today) / 1000
-        poleward = (self.grid.lat[sites] - p.storm_latitude) / (70 - p.storm_latitude)
-        growth = (
-            p.snowfall_growth * poleward.clip(-0.5, 1.5) * (celsius - normals.celsius)
-            - p.height_drying * rise
-        )
-        growth -= (
-            p.shadow
-            * np.maximum(blurred(top - self._top_today, 500e3 / mesh).take(self._upwind), 0)
-            / 1000
-        )
+        growth = self._snowfall_growth * (celsius - normals.celsius) - p.height_drying * rise
         steepening = np.clip((self._slope(top) - self._slope_today) / STEEP, 0, 1)
         wetting = p.snowfall_gain * np.exp(growth) * (1 + p.upslope_snowfall * steepening)
-        dust = albedo.dust(p, self._soft, ice.thawed, mesh).take(sites)
-        yearly = 365 * wetting * normals.precipitation.mean(axis=0)
-        cooling = p.ice_lapse_rate * height + p.ice_chill * new_ice
-        return mass_balance.Surface(height, cooling, wetting, albedo.darkening(p, dust, yearly))
+        bare = (ice.bed > ice.sea) * (1 - cover)
+        dust = albedo.dust(p, self._soft, bare, ice.thawed, self.grid.mesh).take(sites)
+        darkening = albedo.darkening(dust, 365 * wetting * normals.precipitation.mean(axis=0))
+        return mass_balance.Surface(height, p.ice_lapse_rate * height, wetting, darkening)
 
     def conditions(
         self, ice: Ice, normals: Normals, earlier: Weather, later: Weather, elapsed: float
     ) -> flow.Conditions:
-        p, summer = self.p, months.SEASONS["JJA"]
+        p, summer, cover = self.p, months.SEASONS["JJA"], self.cover(ice)
         year, warmest = (
             (1 - elapsed) * earlier.celsius[part].mean(axis=0)
             + elapsed * later.celsius[part].mean(axis=0)
             for part in (slice(None), summer)
         )
-        surface = self._surface_of(ice, normals, year)
+        surface = self._surface_of(ice, cover, normals, year)
         water = mass_balance.balance(
             tuple(p), earlier, later, elapsed, normals.precipitation, surface
         )
         depth = np.maximum(ice.sea - ice.bed.take(self.sites), 0)
         # Snow builds ice on the sea only beside ice that is aground.
-        sheltered = np.minimum(
-            4 * blurred(self.cover(ice), SHELF_REACH / self.grid.mesh).take(self.sites), 1
-        )
+        sheltered = np.minimum(4 * blurred(cover, SHELF_REACH / self.grid.mesh).take(self.sites), 1)
         water = np.where((water > 0) & (depth > 0), water * sheltered, water)
         return flow.Conditions(
             ice.bed,

@@ -5,7 +5,7 @@ ice then crosses the step while its weather goes evenly from the old climate to 
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from adem.basics.parameters import usual_values
 from adem.boundary.geography import Relief
 from adem.boundary.ice_relief import Outline, outline
 from adem.climate.case import Fields, State
+from adem.climate.extended.columns import TileColumns
 from adem.climate.extended.model import Extended
 from adem.experiment import parameters
 from adem.experiment.experiment import Experiment
@@ -162,7 +163,7 @@ class Ages:
             open_sea = ended["enthalpy"] > 0
             drift = np.average((ended["enthalpy"] - state["enthalpy"]) * open_sea, weights=sea)
             state = physics.with_warmer_sea(ended, HASTE * drift * open_sea)
-        tas = np.array([stepper.fields(month)["tas"] for month in year])
+        tas = np.array([cast(TileColumns, month.columns).tas() for month in year])
         warming, anomalies = self._summary(last_year["air"], tas)
         return at._replace(
             ka=ka, state=state, last_year=last_year, warming=warming, anomalies=anomalies

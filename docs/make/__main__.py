@@ -1,33 +1,42 @@
 """Rewrite the docs' generated tables, between their markers, and the figures."""
 
 import argparse
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
-from docs.make import global_albedo, measured, reference
+from docs.make import global_albedo, measured, reference, skill
+from docs.make.observed import Observations
 
 TABLES = reference.TABLES | {
     "schemes": measured.schemes,
     "experiments": measured.experiments,
     "global-albedo": global_albedo.table,
+    "skill-sensitivity": skill.sensitivity,
 }
 
 
-def rewrite(name: str) -> None:
-    start, end = f"<!-- {name} -->\n", f"\n<!-- /{name} -->"
+def rewrite(name: str, make: Callable[[], str]) -> None:
+    start, end, table = f"<!-- {name} -->\n", f"<!-- /{name} -->", make()
     for page in Path(__file__).parents[1].glob("*.md"):
         before, found, rest = page.read_text(encoding="utf-8").partition(start)
         if found:
-            table = TABLES[name]()
-            page.write_text(before + start + table + end + rest.partition(end)[2], encoding="utf-8")
-            print(table)
+            text = f"{before}{start}{table}\n{end}{rest.partition(end)[2]}"
+            page.write_text(text, encoding="utf-8")
+    print(table, flush=True)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m docs.make", description=__doc__)
-    parser.add_argument("part", nargs="?", choices=[*TABLES, "figures"], help="default: all")
-    part = parser.parse_args().part
-    for name in TABLES:
-        if part in (None, name):
-            rewrite(name)
-    if part in (None, "figures"):
-        measured.figures()
+    parser.add_argument("part", nargs="?", default="", help="the start of its name; default: all")
+    parser.add_argument("--observations", type=Path, metavar="FOLDER", help="for the scores")
+    arguments = parser.parse_args()
+    tables = dict(TABLES)
+    if arguments.observations:
+        seen = Observations(arguments.observations)
+        tables |= {name: partial(make, seen) for name, make in skill.TABLES.items()}
+    parts = [name for name in [*tables, "figures"] if name.startswith(arguments.part)]
+    if not parts:
+        parser.error(f"the parts are {', '.join(tables)} and figures. Scores need --observations")
+    for name in parts:
+        measured.figures() if name == "figures" else rewrite(name, tables[name])

@@ -7,12 +7,13 @@ import numpy as np
 import adem
 from adem.basics import months
 from adem.boundary import geography, normals
-from adem.experiment.experiment import named_experiments
-from adem.experiment.settings import defaults
-from adem.results.figures import canvas, fields, polar
+from adem.experiment.experiment import load, named_experiments
+from adem.experiment.settings import defaults, is_history
+from adem.results.figures import canvas, fields, ice, polar
 from adem.results.files import Cells
 from adem.schemes import catalogue
 from docs.make.reference import markdown
+from docs.make.skill import last_cycle
 
 FIGURES = Path(__file__).parents[1] / "figures"
 
@@ -77,6 +78,8 @@ def schemes() -> str:
 def experiments() -> str:
     rows = []
     for name in named_experiments():
+        if is_history(load(name).settings):
+            continue
         cells = Cells(adem.run(name))
         if "baseline" in cells.result.attrs:
             lat = cells.grid.lat
@@ -112,6 +115,15 @@ def figures() -> None:
     present = Cells(adem.run("present"))
     canvas.save(adem.plot(present.result), FIGURES / "present-snow.png", 100)
     canvas.save(fields.anomalies(Cells(adem.run("lgm"))), FIGURES / "lgm-anomaly.png", 80)
+    canvas.save(
+        adem.plot(adem.sweep("lgm", cases="glacial-factors")), FIGURES / "glacial-factors.png", 90
+    )
+    canvas.save(adem.plot(last_cycle()), FIGURES / "last-cycle-volume.png", 90)
+    ice.animate(last_cycle(), FIGURES / "last-cycle.gif", 60)
+    _biases(present)
+
+
+def _biases(present: Cells) -> None:
     figure = canvas.new_figure(
         "Physics extended, less the built-in normals that it was fitted to", 12, 8
     )

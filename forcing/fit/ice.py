@@ -1,8 +1,7 @@
 """Fits the ice sheets to the last cycle's sea level and to ICE-6G. It sees nothing older.
 
-A trial has to be quick, so its climate is emulated: that of the last full run, plus the linear
-response to how the trial's ice differs from that run's. Each round of CMA-ES ends with a full run,
-so the emulator's error falls as the fit settles.
+A trial has to be quick, so its climate is emulated. Each round of CMA-ES ends with a full run, so
+the emulator's error falls as the fit settles.
 
 A little less melt runs away, and a little more grows nothing. So the early rounds nudge the melt
 toward the observed volume, which keeps every trial informative. The last rounds have no nudging.
@@ -15,28 +14,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adem.basics.grid import named_grid
-from adem.basics.parameters import to_fit, usual_values
-from adem.boundary.geography import present_relief
-from adem.boundary.ice_relief import Outline, Reliefs, outline
-from adem.experiment.experiment import load
+from adem.basics.parameters import to_fit
 from adem.ice.parameters import TABLE, Parameters
-from adem.ice.sheets import Ice, IceSheets
-from adem.reading.gridded import read_age
-from adem.reading.series import Source
-from adem.stepping import inputs
-from adem.stepping.ages import MOST_ICE, Ages, expected_outline, glaciality, regional_volumes
-from adem.stepping.downscaling import Downscaling, zonal_insolation
-from adem.stepping.simulator import Simulator, first_state
-from adem.stepping.spinup import Checkpoint, spin_up
 from forcing.fit.climate import store
+from forcing.fit.ice_emulator import Emulator, Nudge, full_run, responses
+from forcing.fit.ice_misfit import Misfit
 from forcing.fit.least_squares import Problem, Values
-
-AGES = np.arange(122.0, -1, -1)
-SLICES = {21: 1.0, 18: 0.3, 15: 0.3, 12: 0.7, 9: 0.2, 0: 0.4}  # of ICE-6G, with their weights
-BLOCKS = 10  # along each side of the ice's grid, for the emulator
-STEADY_KA = 30
-SIMULATOR = Simulator()
 
 
 class Stage(NamedTuple):
@@ -50,211 +33,6 @@ STAGES = (
     Stage("95km", 0.07, (0.25, 0.15, 0.1, 0.05, 0, 0, 0, 0)),
 )
 GENERATIONS = 10  # in a round
-
-
-class Nudge(NamedTuple):
-    gain: float
-    volume: np.ndarray  # for each age
-
-    def apply(self, sheets: IceSheets, p: Parameters, states: list[Ice]) -> None:
-        """For the step after these states."""
-        excess = -p.northern_share * states[-1].sea - self.volume[len(states) - 1]
-        sheets.p = p._replace(melt_threshold=p.melt_threshold - self.gain * excess)
-
-
-class Course(NamedTuple):
-    """Of one cycle, for each age that it reached."""
-
-    volume: np.ndarray
-    greenland: np.ndarray
-    cover: dict[int, np.ndarray]
-
-
-class Reference(NamedTuple):
-    """A full run: its warming at 700 hPa, and what drove it."""
-
-    warming: np.ndarray
-    drivers: np.ndarray
-
-
-def _history(values: Values, **settings: object) -> Ages:
-    given = {f"parameters.{name}": value for name, value in values.items()} | settings
-    return Ages(SIMULATOR, load("last-cycle", given), None)
-
-
-def _block_means(field: np.ndarray) -> np.ndarray:
-    return field.reshape(BLOCKS, -1, BLOCKS, field.shape[0] // BLOCKS).mean(axis=(1, 3)).ravel()
-
-
-def _drivers(shape: Outline, weakening: float) -> np.ndarray:
-    return np.concatenate([_block_means(shape.sftgif), _block_means(shape.orog), [weakening]])
-
-
-def _course(sheets: IceSheets, states: list[Ice]) -> Course:
-    volumes = [regional_volumes(sheets, ice) for ice in states]
-    cover = {
-        ka: sheets.cover(ice)
-        for ka, ice in zip(AGES.astype(int), states, strict=False)
-        if ka in SLICES
-    }
-    whole, greenland = (
-        np.array([v[k] for v in volumes]) for k in ("ice_volume", "ice_volume_greenland")
-    )
-    return Course(whole, greenland, cover)
-
-
-def full_run(values: Values, grid: str, nudge: Nudge) -> tuple[Course, Reference]:
-    history = _history(values, **{"history.ice_grid": grid})
-    at, p = history.start(), history.sheets.p
-    states, warming, shapes = [at.ice], [at.warming], [outline(history.sheets, at.ice)]
-    for end, _ in history.steps(at):
-        shapes.append(expected_outline(history.sheets, at.ice, at.trend, 1.0))
-        at = end
-        states.append(at.ice)
-        warming.append(at.warming)
-        nudge.apply(history.sheets, p, states)
-    weakening = [1 - history.forcing(ka)["forcing.atlantic_transport"] for ka in AGES]
-    drivers = np.array([_drivers(*pair) for pair in zip(shapes, weakening, strict=True)])
-    return _course(history.sheets, states), Reference(np.array(warming), drivers)
-
-
-def responses() -> np.ndarray:
-    """(driver, month, cell): the warming for a unit of each, about a half-glacial climate."""
-    history = _history({"atlantic_weakening": 0.0})
-    sheets, settings = history.sheets, history.forcing(45)
-    today = outline(sheets, sheets.today)
-    reliefs = Reliefs(sheets.grid, present_relief(), today)
-
-    def warming(shape: Outline, weakening: float, start: Checkpoint) -> np.ndarray:
-        physics = history.physics(
-            settings | {"forcing.atlantic_transport": 1 - weakening}, reliefs.of(shape, 0.0)
-        )
-        return spin_up(physics, 0.02, 30, start).fields["ta700"]
-
-    begun = Checkpoint(first_state(history.normal, history.baseline))
-    usual, drivers = warming(today, 0, begun), _drivers(today, 0)
-    found = np.zeros((drivers.size, *usual.shape))
-    found[-1] = (warming(today, 0.3, begun) - usual) / 0.3
-    open_to_ice = np.zeros(today.orog.shape)
-    open_to_ice.ravel()[sheets.sites] = 1
-    block = np.kron(
-        np.arange(BLOCKS**2).reshape(BLOCKS, -1), np.ones((len(open_to_ice) // BLOCKS,) * 2)
-    )
-    for k in np.flatnonzero(_block_means(open_to_ice * (1 - today.sftgif)) > 0.03):
-        new = open_to_ice * (block == k)
-        white = Outline(np.maximum(today.sftgif, new), np.maximum(today.sftlf, new), today.orog)
-        high = white._replace(orog=today.orog + 1500 * new)
-        covered, raised = warming(white, 0, begun), warming(high, 0, begun)
-        found[k] = (covered - usual) / (_drivers(white, 0) - drivers)[k]
-        found[BLOCKS**2 + k] = (raised - covered) / (_drivers(high, 0) - drivers)[BLOCKS**2 + k]
-    return found.astype(np.float32)
-
-
-class Emulator:
-    def __init__(self, response: np.ndarray, reference: Reference, grid: str) -> None:
-        on_grid = {"history.ice_grid": grid}
-        self._history, self.reference = _history({}, **on_grid), reference
-        self._used = np.flatnonzero(response.any(axis=(1, 2)))
-        self._response = response[self._used].reshape(self._used.size, -1)
-        forcings = [self._history.timeline.at(ka) for ka in AGES]
-        self._sun = [zonal_insolation(inputs.orbit_of(settings), 1.0) for settings in forcings]
-        self._glaciality = [glaciality(settings["forcing.co2_ppm"]) for settings in forcings]
-        start = _history(
-            {}, **{"history.from_ka": 1, "forcing.orbit_ka": 0, "forcing.co2_ppm": 280}
-        ).start()
-        self._steady = (
-            start.warming,
-            _drivers(outline(self._history.sheets, self._history.sheets.today), 0),
-        )
-
-    def run(self, values: Values, nudge: Nudge) -> tuple[Course, Course]:
-        """A steady pre-industrial climate, and the last cycle."""
-        p = Parameters(**usual_values(Parameters) | values)
-        sheets = IceSheets(self._history.sheets.grid, p)
-        scale = Downscaling(
-            sheets,
-            self._history.grid,
-            inputs.normals_of(self._history.timeline.at(0)).on_lattice("precipitation"),
-        )
-        weakening = p.atlantic_weakening * np.array(self._glaciality)
-        cycle = list(zip(*self.reference, weakening, self._sun, strict=True))
-        steady = [(*self._steady, 0.0, self._sun[-1])] * (STEADY_KA + 1)
-        free = nudge._replace(gain=0)
-        return self._through(sheets, scale, steady, free), self._through(
-            sheets, scale, cycle, nudge
-        )
-
-    def _through(
-        self, sheets: IceSheets, scale: Downscaling, climates: list[tuple], nudge: Nudge
-    ) -> Course:
-        states, shape, earlier = [sheets.today], np.array(outline(sheets, sheets.today)), None
-        trend, p = 0 * shape, sheets.p
-        for warming, drivers, weakening, sun in climates:
-            own = _drivers(expected_outline(sheets, states[-1], trend, 1.0), weakening)
-            change = (own - drivers)[self._used].astype(np.float32) @ self._response
-            later = scale.weather(warming + change.reshape(warming.shape), sun)
-            if earlier:
-                nudge.apply(sheets, p, states)
-                states.append(sheets.advance(states[-1], scale.normals, earlier, later, 1000.0)[0])
-                before, shape = shape, np.array(outline(sheets, states[-1]))
-                trend = shape - before
-                if -states[-1].sea > 0.8 * MOST_ICE:
-                    break
-            earlier = later
-        return _course(sheets, states)
-
-
-class Misfit:
-    def __init__(self, observations: Path, mesh: str) -> None:
-        age, level = np.loadtxt(
-            observations / "sea_level_spratt2016.csv", delimiter=",", skiprows=1
-        ).T[:2]
-        self.volume = np.interp(AGES, age, -0.9 * np.minimum(level, 0))
-        grid = named_grid(mesh)
-        self._area, self._cover = grid.to_box(grid.area * (grid.lat > 38)), {}
-        self._america = grid.to_box(1.0 * ((grid.lon > 191) & (grid.lon < 300)))
-        for ka in SLICES:
-            source = Source(
-                "ice_sheet", (str(observations / f"ice-sheets/I6_C.VM5a_1deg.{ka}.nc"),)
-            )
-            self._cover[ka] = grid.to_box(grid.remap(read_age(source, ka, "").on_lattice()))
-
-    def overlap(self, cycle: Course, ka: int, region: np.ndarray | bool = True) -> float:
-        pair, area = (cycle.cover[ka], self._cover[ka]), self._area * region
-        return (np.minimum(*pair) * area).sum() / (np.maximum(*pair) * area).sum()
-
-    def scores(self, steady: Course, cycle: Course) -> dict[str, float]:
-        return {
-            "rmse": np.sqrt(np.mean((cycle.volume - self.volume) ** 2)),
-            "correlation": np.corrcoef(cycle.volume, self.volume)[0, 1],
-            "peak": cycle.volume[(AGES <= 30) & (AGES >= 16)].max(),
-            "today": cycle.volume[-1],
-            "steady": steady.volume.max(),
-            "greenland": np.abs(steady.greenland).max(),
-            **{f"overlap {ka}": self.overlap(cycle, ka) for ka in SLICES},
-        }
-
-    def cost(self, steady: Course, cycle: Course, gain: float) -> float:
-        if cycle.volume.size < AGES.size:  # it ran away, and the sooner the worse
-            return 200.0 + AGES.size - cycle.volume.size
-        s = self.scores(steady, cycle)
-        beyond = [
-            (100 - s["peak"]) / 8,
-            (s["today"] - 2) / 3,
-            (-1 - s["today"]) / 2,
-            (s["steady"] - 2.5) / 2,
-            (s["greenland"] - 1.2) / 0.4,
-        ]
-        extent = sum(weight * (1 - s[f"overlap {ka}"]) ** 2 for ka, weight in SLICES.items())
-        extent += (
-            1 - self.overlap(cycle, 21, self._america == 1)
-        ) ** 2  # lest it settle for Siberia
-        return (
-            (s["rmse"] * (1 + gain) / 7) ** 2
-            + 20 * (1 - s["correlation"])
-            + 18 * extent
-            + sum(2 * np.log1p(max(b, 0) ** 2) for b in beyond)
-        )
 
 
 _shared: list = []  # forked workers find the fit here

@@ -9,6 +9,7 @@ from adem.climate.extended import diagnostics, heating
 from adem.climate.extended.heating import Start, Work
 from adem.climate.extended.parameters import Parameters
 from adem.climate.extended.preparation import Month
+from adem.climate.extended.sea import ice_pack
 from adem.climate.extended.tiles import Tiles, placed
 from adem.climate.iteration import Transport, iterate
 from adem.climate.whitening import FROM_PHYSICS, AlbedoIteration, Whiteness, recent_months
@@ -25,8 +26,12 @@ class TileColumns:
         self._start, self._before = start, before
         self.albedo_iterations = 0
 
-    def solve(self, transport: Transport, air: np.ndarray) -> bool:
+    def begun(self) -> Work:
         self._work, self._given = heating.begin(self._p, self._month, self._before, self._start)
+        return self._work
+
+    def solve(self, transport: Transport, air: np.ndarray) -> bool:
+        self.begun()
         if any(self._case.schemes):
             closed = self._solve_with_schemes(transport, air)
         else:
@@ -75,6 +80,17 @@ class TileColumns:
 
     def state(self) -> State:
         return self._after | self._recent_months(self._after)
+
+    def tas(self) -> np.ndarray:
+        """That field alone, which is all that a history through ages needs."""
+        p, work, given, air = self._p, self._work, self._given, self._after["air"]
+        on_land, at_sea, sea = self._month.land_tiles, self._month.sea_tiles, given.sea
+        pack = ice_pack(p, work.sea[heating.ENTHALPY], sea.spread, sea.held_ice, work.ice[0])
+        return on_land.total(
+            diagnostics.tas_of_land(p, given.land, air[on_land.cell], work.land[heating.SKIN])
+        ) + at_sea.total(
+            diagnostics.tas_of_sea(p, sea, air[at_sea.cell], pack, work.sea[heating.ICE_SKIN])
+        )
 
     def fields(self) -> Fields:
         p, case, work, after = self._p, self._case, self._work, self._after

@@ -8,7 +8,9 @@ from adem.boundary.geography import HIGHEST_SEASONAL, Geography
 from adem.climate.case import Fields
 from adem.climate.extended import land as on_land
 from adem.climate.extended import sea as at_sea
+from adem.climate.extended.atmosphere import air_over
 from adem.climate.extended.parameters import Parameters
+from adem.climate.extended.surface import sensible_heat
 from adem.climate.extended.tiles import LAND_KINDS, Tiles, placed
 from adem.climate.whitening import FROM_PHYSICS
 
@@ -17,6 +19,25 @@ OF_CELL = (
     "ts", "tas", "albedo", "rsut", "rlut", "hfss", "hfls",
     "surface_radiation", "surface_storage", "melt_heat", "ocean_convergence", "fusion",
 )  # fmt: skip
+
+
+def _above_solid(p: Parameters, free_air: np.ndarray, skin: np.ndarray) -> np.ndarray:
+    flux = sensible_heat(p, skin - free_air, p.stable_exchange, p.unstable_exchange)
+    return skin - flux / p.screen_exchange
+
+
+def tas_of_land(
+    p: Parameters, land: on_land.Land, ta700: np.ndarray, skin: np.ndarray
+) -> np.ndarray:
+    return _above_solid(p, air_over(p, land.sky, ALL, ta700, land.maritime).free, skin)
+
+
+def tas_of_sea(
+    p: Parameters, sea: at_sea.Sea, ta700: np.ndarray, pack: at_sea.Pack, skin: np.ndarray
+) -> np.ndarray:
+    free_air = air_over(p, sea.sky, ALL, ta700, sea.maritime).free
+    above_water = pack.water + p.screen_share * (free_air - pack.water)
+    return above_water + pack.cover * (_above_solid(p, free_air, skin) - above_water)
 
 
 def of_land(
@@ -30,9 +51,10 @@ def of_land(
     """`snow` is the given cover and albedo. Rates of water are in mm a day."""
     ground = on_land.ground_under(p, land, ALL, ta700, *snow)
     flux, left = on_land.balance(p, land, ALL, ground, skin)
+    tas = _above_solid(p, ground.air.free, skin)
     return {
         "ts": skin,
-        "tas": skin - flux.sensible / p.screen_exchange,
+        "tas": tas,
         "albedo": ground.albedo,
         "rsut": ground.reflected,
         "rlut": flux.emitted,
@@ -43,7 +65,7 @@ def of_land(
         "melt_heat": ground.melt + on_land.ice_sheet_melt(land, ALL, skin, left),
         "fusion": ground.fusion,
         "ts_land": skin,
-        "tas_land": skin - flux.sensible / p.screen_exchange,
+        "tas_land": tas,
         "snc": np.maximum(ground.cover, land.sky.glacier),
         "snw": kept_snow,
         "mrso": ground.soil.water,
@@ -74,11 +96,9 @@ def of_sea(
     pack, storage = now.pack, sea.inertia * (enthalpy - enthalpy_before)
     given = sea.inertia * (sea.unheated - enthalpy_before)
     convergence = given if sea.free else storage - at_sea.by_area(now, *at_sea.gains(now))
-    water_air = pack.water + p.screen_share * (light.air.free - pack.water)
     on_water_and_ice = {
         "ts": (pack.water, skin),
         "ts_sea": (pack.water, skin),
-        "tas": (water_air, skin - now.ice.sensible / p.screen_exchange),
         "albedo": (sea.water_albedo, light.white),
         "rsut": (light.water[1], light.ice[1]),
         "rlut": (now.water.emitted, now.ice.emitted),
@@ -87,6 +107,7 @@ def of_sea(
         "surface_radiation": (now.water.radiation, now.ice.radiation),
     }
     return {name: at_sea.by_area(now, *pair) for name, pair in on_water_and_ice.items()} | {
+        "tas": tas_of_sea(p, sea, ta700, pack, skin),
         "surface_storage": storage,
         "ocean_convergence": convergence,
         "siconc": pack.cover,

@@ -16,13 +16,18 @@ class Exchange(NamedTuple):
 
 
 @inlined
+def sensible_heat(p: Parameters, excess: Real, stable: Real, unstable: Real) -> Real:
+    """`stable` is its gain per kelvin over the free air, and `unstable` what convection adds."""
+    return stable * excess + unstable * mean_above(excess, p.stability_spread)
+
+
+@inlined
 def exchange(
     p: Parameters, air: Air, surface: Real, sunlight: Real, stable: Real, unstable: Real
 ) -> Exchange:
-    """`stable` is the sensible heat per kelvin, and `unstable` what convection adds to that."""
     gain, damping, emitted = long_wave(air, surface)
     excess = surface - air.free
-    sensible = stable * excess + unstable * mean_above(excess, p.stability_spread)
+    sensible = sensible_heat(p, excess, stable, unstable)
     damping = damping + stable + unstable * mean_above_slope(excess, p.stability_spread)
     return Exchange(sunlight + gain, sensible, emitted, damping)
 

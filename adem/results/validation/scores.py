@@ -66,7 +66,8 @@ def plain(value: Any) -> Any:
 
 
 def rms(error: np.ndarray, weight: np.ndarray | None = None) -> float:
-    return float(np.sqrt(np.average(error**2, weights=weight)))
+    weights = None if weight is None else np.broadcast_to(weight, error.shape)
+    return float(np.sqrt(np.average(error**2, weights=weights)))
 
 
 def band_snow(seasonal: np.ndarray) -> np.ndarray:

@@ -1,0 +1,159 @@
+"""The tables of scores."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+import adem
+from adem.basics.resources import RUNS
+from adem.experiment.text import read_toml
+from adem.results.files import Cells
+from adem.results.validation.scores import rms
+from adem.results.validation.surfaces import regions
+from docs.make.observed import Observations, Scores
+from docs.make.reference import markdown
+from forcing.fit import climate
+from forcing.fit.climate_misfit import Misfit
+from forcing.fit.ice_misfit import northern_volume
+
+MONTHS = "jan", "apr", "oct"
+# The name of each row: its keys, its decimals, and what the fit has seen of it.
+PRESENT = {
+    "Snow overlap: January, April, October": (MONTHS, 2, "Half of these charts"),
+    "The same, in the sectors left out": ([f"unseen {m}" for m in MONTHS], 3, "No"),
+    "Snow area RMSE, million km²": (["area"], 2, "Half"),
+    "Robock's snow RMSE: January, April, October": ([f"Robock {m}" for m in MONTHS], 3, "No"),
+    "Land temperature RMSE, K": (["land"], 2, "A close relative"),
+    "700 hPa RMSE, K": (["700 hPa"], 2, "A close relative"),
+    "Zonal `rlut` and `rsut` RMSE, W m-2": (["rlut", "rsut"], 1, "**Yes**"),
+}
+# Kageyama et al. (2021): 13 runs.
+GLACIAL = {
+    "Mean change, K (reconstructed: -9.0)": (["mean"], 1, ""),
+    "Pattern correlation": (["correlation"], 3, "Best 0.878, median 0.836"),
+    "RMSE, K": (["rmse"], 2, "Best 3.39, median 4.41"),
+    "RMSE at the sea cores, K": (["cores"], 2, ""),
+    "Bias at the North Pacific's, K": (["pacific"], 1, ""),
+    "Change of Alaska's warmest month, K": (["alaska"], 1, "-8.8 to -0.4, median -3.7"),
+    "The same north of 80 N": (["arctic"], 1, "-12.9 to -3.1, median -8.9"),
+}
+
+
+def _figures(scores: Scores, keys: Any, decimals: int) -> str:
+    return ", ".join(f"{scores[key]:.{decimals}f}" if key in scores else "" for key in keys)
+
+
+def _table(rows: Mapping[str, tuple], columns: dict[str, list[Scores]], last: str) -> str:
+    """A column of several members shows their standard deviation."""
+
+    def cell(members: list[Scores], keys: Any, decimals: int) -> str:
+        if len(members) == 1:
+            return _figures(members[0], keys, decimals)
+        return "± " + _figures({k: np.std([m[k] for m in members]) for k in keys}, keys, decimals)
+
+    lines = [
+        [name, *(cell(members, keys, decimals) for members in columns.values()), note]
+        for name, (keys, decimals, note) in rows.items()
+    ]
+    return markdown(["Score", *columns, last], lines)
+
+
+def _members(experiment: str) -> list[xr.Dataset]:
+    runs = adem.sweep(experiment, cases="uncertainty")
+    return [runs.isel(case=k) for k in range(runs.sizes["case"])]
+
+
+def present(seen: Observations) -> str:
+    sets = [case["parameters"] for case in read_toml(RUNS / "cases/uncertainty.toml")["case"]]
+    columns: dict[str, list[dict]] = {
+        "`extended`": [{}],
+        "Its spread": [{"parameters": values} for values in sets],
+        "On `octagon2`": [{"grid": "octagon2"}],
+        "`adem1982`": [{"physics": "adem1982"}],
+    }
+    scored = {
+        name: [seen.present(adem.run("present", settings)) for settings in members]
+        for name, members in columns.items()
+    }
+    return _table(PRESENT, scored, "Seen by the fit")
+
+
+def continents(seen: Observations) -> str:
+    names, rows = {"eurasia": "Eurasia", "north_america": "North America"}, []
+    fits = {"Both": {}} | {name: climate.fit(Misfit(seen.folder, k)) for k, name in names.items()}
+    for fitted, values in fits.items():
+        run, row = Cells(adem.run("present", {"parameters": values})), [fitted]
+        for region in (regions()[key] for key in names):
+            row += [_figures(seen.snow(run, region), MONTHS, 2)]
+            row += [f"{seen.land_temperature(run, region):.2f}"]
+        rows.append(row)
+    scored = (f"{name}: {what}" for name in names.values() for what in ("overlaps", "land, K"))
+    return markdown(["Fitted to", *scored], rows)
+
+
+def glacial(seen: Observations) -> str:
+    ice6g = str(seen.folder / "ice-sheets/I6_C.VM5a_1deg.21.nc")
+    columns = {
+        "`extended`": [adem.run("lgm")],
+        "Its spread": _members("lgm"),
+        "With ICE-6G_C": [adem.run("lgm", {"forcing.ice_sheets": ice6g})],
+        "`rim=fixed`": [adem.run("lgm", {"rim": "fixed"})],
+        "`adem1982`": [adem.run("lgm", {"physics": "adem1982"})],
+    }
+    scored = {name: [seen.glacial(run) for run in runs] for name, runs in columns.items()}
+    return _table(GLACIAL, scored, "PMIP4")
+
+
+def sensitivity() -> str:
+    rows = []
+    for name in "2xco2", "lgm":
+        own = Cells(adem.run(name)).mean("tas_anomaly")
+        changes = adem.sweep(name, cases="uncertainty").temperature_change.values
+        span = f"{changes.min():+.1f} to {changes.max():+.1f}"
+        rows.append([f"`{name}`", f"{own:+.2f} ± {changes.std():.2f}", span])
+    return markdown(["Experiment", "Change over the domain, K", "Range of the 20 sets"], rows)
+
+
+@cache
+def last_cycle() -> xr.Dataset:
+    return adem.run("last-cycle")
+
+
+def ice(seen: Observations) -> str:
+    usual, rows = last_cycle(), []
+    runs = {
+        "`last-cycle`": usual,
+        "In steps of 500 years": adem.run("last-cycle", {"history.step_years": 500}),
+        "On `190km`": adem.run("last-cycle", {"history.ice_grid": "190km"}),
+        "On `48km`": adem.run("last-cycle", {"history.ice_grid": "48km"}),
+        "The end of `eight-cycles`": adem.run("eight-cycles"),
+    }
+    ages, co2 = usual.age.values, np.log(usual.co2_ppm.values)
+    line = np.polyval(np.polyfit(co2, northern_volume(seen.folder, ages), 1), co2)
+    for name, run in [*runs.items(), ("A straight line in ln CO2", None)]:
+        volume = usual.ice_volume.copy(data=line) if run is None else run.ice_volume
+        scores = seen.volume(volume) if run is None else seen.ice(run)
+        apart = rms((volume.sortby("age").interp(age=ages) - usual.ice_volume).values)
+        rows.append(
+            [
+                name,
+                _figures(scores, ["rmse"], 1),
+                _figures(scores, ["correlation"], 2),
+                _figures(scores, ["peak", "today"], 0),
+                _figures(scores, [key for key in scores if "overlap" in key], 2),
+                f"{apart:.1f}",
+            ]
+        )
+    header = "RMSE, m", "Correlation", "Last maximum, today, m", "Overlap at 21, 12, 0 ka"
+    return markdown(["Run", *header, "RMS from the first, m"], rows)
+
+
+TABLES = {
+    "skill-present": present,
+    "skill-continents": continents,
+    "skill-glacial": glacial,
+    "skill-ice": ice,
+}
