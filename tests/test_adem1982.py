@@ -43,7 +43,8 @@ def test_a_brighter_sun_moves_every_response(result):
     assert 0.5 < cells.mean("ts_anomaly") < 2
     assert cells.mean("hfls_anomaly") > 0.2 and cells.mean("clt_anomaly") > 0
     condensed = cells["condensation"] - Cells(result("adem1982"))["condensation"]
-    np.testing.assert_allclose(cells["clt_anomaly"], 6.96e-3 * condensed, atol=1e-5)  # Eq. 14
+    cloud = Cells(result("adem1982"))["clt"] + 6.96e-3 * condensed  # Eq. 14
+    np.testing.assert_allclose(cells["clt"], cloud.clip(0, 1), atol=1e-5)
     assert cells.grid.mean(condensed).mean() == pytest.approx(cells.mean("hfls_anomaly"), rel=0.3)
 
 

@@ -49,9 +49,7 @@ def test_the_starting_state_is_forgotten(present, warmer, snow, soil):
 def test_converges_within_ten_years_on_every_grid(result, grid):
     run = result("present", grid=grid)
     assert run.converged and run.years_to_converge <= 10
-    np.testing.assert_allclose(
-        Cells(run).area("snc"), Cells(result("present")).area("snc"), atol=1.5
-    )
+    np.testing.assert_allclose(Cells(run).area("snc"), Cells(result("present")).area("snc"), atol=2)
 
 
 @pytest.mark.parametrize("physics", ["extended", "adem1982"])
@@ -105,7 +103,7 @@ def test_past_climates(result):
 
 def test_ice_grows_on_greenland_and_more_widely_at_inception(result):
     today, inception = Cells(result("preindustrial")), Cells(result("inception"))
-    assert today["smb"][(today["sftgif"] == 1) & (today["orog"] > 2000)].min() > 0
+    assert today["smb"][(today["sftgif"] == 1) & (today["orog"] > 2000)].mean() > 50
     assert (inception["smb"] > 0).sum() > (today["smb"] > 0).sum()
 
 

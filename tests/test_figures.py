@@ -7,6 +7,7 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 import adem
 from adem.basics.grid import project
@@ -18,9 +19,7 @@ SMALL = {"grid": "adem512"}
 
 def words(figure):
     FigureCanvasAgg(figure).draw()
-    return " | ".join(
-        text.get_text() for text in figure.findobj(lambda one: hasattr(one, "get_text"))
-    )
+    return " | ".join(text.get_text() for text in figure.findobj(Text))
 
 
 def is_blank(figure, lat, lon):

@@ -22,7 +22,7 @@ def on_a_plane(mesh, half_width, start, balance, years, sliding=0.0):
     radius = np.hypot(*np.meshgrid(axis, axis))
     zero, thickness = 0 * radius, start(radius)
     at = flow.Conditions(
-        zero, -1.0, zero + mesh**-2, STIFFNESS, zero + sliding, zero + balance(radius), zero
+        zero, -1.0, zero + mesh**-2, STIFFNESS, zero + sliding, zero + balance(radius), zero, zero
     )
     for _ in range(int(years / 250)):
         thickness = flow.advance(thickness, at, 250.0)[0]
@@ -75,7 +75,8 @@ def test_on_any_bed_the_ice_stays_positive_and_flow_only_moves_it(seed):
         inside * random.normal(0, 1, shape),
         random.uniform(0, 0.01, shape),
     )
-    at = flow.Conditions(random.normal(0, 900, shape), 0.0, 1 / area, 1e-16, *given_maps)
+    bed = random.normal(0, 900, shape)
+    at = flow.Conditions(bed, 0.0, 1 / area, 1e-16, *given_maps, random.random(shape) * (bed < 0))
     new, budget, _ = flow.advance(thickness, at, 100.0)
     assert new.min() >= 0 and budget.calving.max() <= 0 and not budget.calving[at.bed > 0].any()
     assert (
@@ -87,9 +88,11 @@ def test_on_any_bed_the_ice_stays_positive_and_flow_only_moves_it(seed):
 
 def test_floating_ice_calves_at_its_rate_and_grounded_ice_does_not():
     zero, slab = np.zeros((9, 9)), np.pad(np.ones((5, 5)), 2)
-    at = flow.Conditions(zero - 300, 0.0, zero + 1e-10, 0.0, zero, zero, zero + 1e-3)
+    at = flow.Conditions(zero - 300, 0.0, zero + 1e-10, 0.0, zero, zero, zero + 1e-3, zero)
     afloat, aground = (flow.advance(depth * slab, at, 500.0)[0][4, 4] for depth in (200, 500))
     assert afloat == pytest.approx(200 * np.exp(-0.5), rel=0.01) and aground == 500
+    at_the_front = flow.advance(500 * slab, at._replace(front=zero + 0.5), 500.0)[0][4, 4]
+    assert at_the_front == pytest.approx(500 * np.exp(-0.25), rel=0.01)
 
 
 def test_the_bed_nears_isostasy_at_its_rate():
@@ -115,11 +118,11 @@ def balance(celsius, sunlight=0.0, rain=1.0):
 
 
 def test_the_mass_balance_in_its_limits():
-    assert balance(-30) == pytest.approx(365 - P.ice_sublimation, abs=0.01)
+    assert balance(-30) == pytest.approx(365, abs=0.01)
     heat = (
         300 * P.transmission * (1 - P.bare_ice_albedo) + 30 * P.melt_per_kelvin - P.melt_threshold
     )
-    assert balance(30, 300) == pytest.approx(-heat * 365 * 86400 / 3.34e5 - P.ice_sublimation)
+    assert balance(30, 300) == pytest.approx(-heat * 365 * 86400 / 3.34e5)
 
 
 def test_blurring_keeps_the_sum_and_has_its_reach():

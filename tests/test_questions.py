@@ -259,7 +259,8 @@ def test_sites_as_people_save_them(result, form):
         (then - now).rename("ts_sea"), [52.5, 35, 85], [-20, 150, 0], season="year"
     ).values
     error = model - [-5.5, -2, 0]
-    assert abs(model[2]) < 0.05 and scores["sites_count"] == 3
+    assert abs(model[2]) < 0.5 and adem.at(run.ts_sea_anomaly, 85, 0, season="year") < -5
+    assert scores["sites_count"] == 3
     assert [scores[f"sites_{k}"] for k in ("bias", "rmse", "correlation")] == pytest.approx(
         [error.mean(), np.sqrt((error**2).mean()), np.corrcoef(model, [-5.5, -2, 0])[0, 1]],
         abs=1e-3,

@@ -26,7 +26,8 @@ def test_functions_keep_their_arguments_and_new_ones_are_optional():
 
 def test_commands_keep_their_flags_and_new_ones_are_optional():
     now, commands = interface()["flags"], {flag.split()[0] for flag in THEN["flags"]}
-    assert {flag: now.get(flag) for flag in THEN["flags"]} == THEN["flags"]
+    for flag, then in THEN["flags"].items():
+        assert now[flag] == then or (then, now[flag]) == ([True, None], [False, "?"]), flag
     added = [flag for flag in now if flag not in THEN["flags"] and flag.split()[0] in commands]
     assert not [flag for flag in added if now[flag][0]]
 

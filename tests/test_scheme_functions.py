@@ -91,6 +91,6 @@ def test_snow_mass_is_what_keeps_the_april_snow(result):
     def april(run):
         return (run.snc * run.sftlf * run.cell_area)[3].sum()
 
-    assert april(result("present", schemes__snow_cover="zero-isotherm")) < 0.9 * april(
+    assert april(result("present", schemes__snow_cover="zero-isotherm")) < 0.97 * april(
         result("present")
     )

@@ -39,7 +39,8 @@ def on_grid(grid: Grid, name: str, values: np.ndarray) -> np.ndarray:
     if values.ndim == 2:
         return grid.from_zonal(values)
     land = geography.built_in("land")
-    return grid.remap(values, land if name in OF_LAND else 1 - land if name in OF_SEA else None)
+    means = grid.remap(values, land if name in OF_LAND else 1 - land if name in OF_SEA else None)
+    return means.clip(values.min(), values.max())  # or rounding takes a fraction past 1
 
 
 @cache

@@ -2,6 +2,7 @@
 
 import sys
 import tempfile
+import warnings
 import zlib
 from pathlib import Path
 from typing import Any
@@ -49,7 +50,9 @@ def inline(key: str, value: Any) -> Inline:
     maps.attrs, maps.encoding = {}, {}
     with tempfile.TemporaryDirectory() as folder, NETCDF_LOCK:
         try:
-            maps.to_netcdf(path := Path(folder, "object.nc"), engine="netcdf4")
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Times can't be serialized")  # as whole numbers
+                maps.to_netcdf(path := Path(folder, "object.nc"), engine="netcdf4")
         except (ValueError, TypeError) as error:
             raise InputError(f"{key} cannot be stored as netCDF: {error}") from None
         if path.stat().st_size > LARGEST:

@@ -1,4 +1,4 @@
-"""Ice that is afloat, or nearly so, breaks off. Lakes in a sunken bed count as sea."""
+"""Ice that is nearly afloat, or faces the sea, breaks off. Lakes in a sunken bed count as sea."""
 
 import numpy as np
 
@@ -16,6 +16,6 @@ def rate(p: Parameters, depth: np.ndarray, summer: np.ndarray) -> np.ndarray:
 
 
 @inlined
-def exposure(thickness: Real, flotation: Real) -> Real:
-    """The share of that rate that acts: 1 afloat, and 0 when safely grounded."""
-    return clamp((SAFE - thickness / (flotation + 1e-3)) / (SAFE - 1), 0.0, 1.0)
+def exposure(thickness: Real, flotation: Real, front: Real) -> Real:
+    """The share of that rate that acts: 1 afloat, and `front` when safely grounded."""
+    return clamp((SAFE - thickness / (flotation + 1e-3)) / (SAFE - 1), front, 1.0)

@@ -29,6 +29,7 @@ class Conditions(NamedTuple):
     sliding: np.ndarray  # a-1
     balance: np.ndarray  # m of ice a year
     calving: np.ndarray  # a-1, for floating ice
+    front: np.ndarray  # the share of open sea about the cell
 
 
 class Budget(NamedTuple):
@@ -44,7 +45,8 @@ def advance(thickness: np.ndarray, at: Conditions, years: float) -> tuple[np.nda
     runs, corners = _near_ice(thickness, at.balance)
     new, gains = thickness.copy(), np.zeros((2, *thickness.shape))
     factor = 0.4 * at.stiffness * (ICE_DENSITY * GRAVITY) ** 3
-    maps = at.bed, at.per_area, factor * corners, at.sliding * corners, at.balance, at.calving
+    mobility = factor * corners, at.sliding * corners
+    maps = at.bed, at.per_area, *mobility, at.balance, at.calving, at.front
     given, gained = (tuple(field.ravel() for field in fields) for fields in (maps, gains))
     steps = _steps(new.ravel(), given, gained, runs, np.uint64(new.shape[1]), at.sea, years)
     budget = Budget(gains[0], gains[1], new - thickness - gains[0] - gains[1])
@@ -139,13 +141,15 @@ def _update(
     sea: float,
     step: float,
 ) -> None:
-    bed, per_area, balance, calves = maps[0], maps[1], maps[4], maps[5]
+    bed, per_area, balance, calves, front = maps[0], maps[1], maps[4], maps[5], maps[6]
     by_surface, by_calving = budget
     for run in range(runs.shape[0]):
         for k in range(runs[run, 0], runs[run, 1]):
             flowed = max(thickness[k] + gain[k] * per_area[k], 0.0)  # only rounding can pass 0
             fed = max(flowed + step * balance[k], 0.0)
-            loss = step * calves[k] * calving.exposure(fed, sea_level.flotation(bed[k], sea))
+            loss = (
+                step * calves[k] * calving.exposure(fed, sea_level.flotation(bed[k], sea), front[k])
+            )
             left = fed * max(1 - loss, 0.0)
             by_surface[k] += fed - flowed
             by_calving[k] += left - fed

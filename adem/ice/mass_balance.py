@@ -67,4 +67,4 @@ def balance(
             melted = min(supply, of_snow)
             snow[i] = supply - melted
             ice[i] += p.refreezing * melted - (1 - melted / of_snow) * of_ice
-    return snow + ice - p.ice_sublimation
+    return snow + ice

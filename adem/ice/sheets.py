@@ -47,7 +47,7 @@ class IceSheets:
         top = self.surface(self.today)
         self._height_today, self._slope_today = top.take(self.sites), self._slope(top)
         poleward = (grid.lat[self.sites] - p.storm_latitude) / (70 - p.storm_latitude)
-        self._snowfall_growth = p.snowfall_growth * poleward.clip(-0.5, 1.5)
+        self._snowfall_growth = p.snowfall_growth * poleward.clip(-0.5, 1)
         self.cell_steps = 0
 
     def load(self, ice: Ice) -> np.ndarray:
@@ -86,8 +86,7 @@ class IceSheets:
         steepening = np.clip((self._slope(top) - self._slope_today) / STEEP, 0, 1)
         wetting = p.snowfall_gain * np.exp(growth) * (1 + p.upslope_snowfall * steepening)
         bare = (ice.bed > ice.sea) * (1 - cover)
-        dust = albedo.dust(p, self._soft, bare, ice.thawed, self.grid.mesh).take(sites)
-        darkening = albedo.darkening(dust, 365 * wetting * normals.precipitation.mean(axis=0))
+        darkening = albedo.darkening(p, self._soft, bare, ice.thawed, self.grid.mesh).take(sites)
         return mass_balance.Surface(height, p.ice_lapse_rate * height, wetting, darkening)
 
     def conditions(
@@ -117,6 +116,7 @@ class IceSheets:
             self._on_map(water / ICE_DENSITY, 0.0)
             - 1e3 * self._on_map(0, 1.0) * (ice.bed > ice.sea),
             self._on_map(calving.rate(p, depth, warmest), 1e9),
+            blurred((ice.bed < ice.sea) * (1 - cover), SHELF_REACH / self.grid.mesh),
         )
 
     def advance(

@@ -6,6 +6,7 @@ from adem.basics.constants import SOLAR_CONSTANT, ZERO_CELSIUS
 from adem.basics.grid import Grid
 from adem.basics.orbit import Orbit, monthly_sun
 from adem.boundary import geography, normals
+from adem.climate import zonal
 from adem.ice.mass_balance import Weather
 from adem.ice.sheets import IceSheets, Normals
 from adem.ice.smoothing import blurred
@@ -36,10 +37,12 @@ class Downscaling:
         rain = grid.remap(precipitation).take(sites, axis=1)
         self.normals = Normals(rain.astype(np.float32), self._celsius.mean(axis=0))
         self._sample = climate.interpolation(grid.lat[sites], grid.lon[sites])
-        self._lat = grid.lat[sites]
+        self._lat, self._climate = grid.lat[sites], climate
 
     def weather(self, warming: np.ndarray, insolation: np.ndarray) -> Weather:
         """From the change at 700 hPa since today on the climate's grid, and `zonal_insolation`."""
+        waves = zonal.waves(self._climate, warming)
+        warming = warming - (1 - self._p.local_share) * waves
         celsius = self._celsius + self._p.surface_amplification * self._sample(warming)
         place = (self._lat - LATITUDES[0]) / (LATITUDES[1] - LATITUDES[0])
         south = place.astype(int)

@@ -39,7 +39,7 @@ class Nudge(NamedTuple):
 
 
 class Course(NamedTuple):
-    """Of one cycle, for each age that it reached."""
+    """Of one cycle, for each age."""
 
     volume: np.ndarray
     greenland: np.ndarray
@@ -67,10 +67,12 @@ def _drivers(shape: Outline, weakening: float) -> np.ndarray:
 
 
 def _course(sheets: IceSheets, states: list[Ice]) -> Course:
+    """One that has run away stays as it ended."""
+    states = states + states[-1:] * (AGES.size - len(states))
     volumes = [regional_volumes(sheets, ice) for ice in states]
     cover = {
         ka: sheets.cover(ice)
-        for ka, ice in zip(AGES.astype(int), states, strict=False)
+        for ka, ice in zip(AGES.astype(int), states, strict=True)
         if ka in MAPPED
     }
     whole, greenland = (

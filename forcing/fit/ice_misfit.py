@@ -9,7 +9,7 @@ from adem.reading.gridded import read_age
 from adem.reading.series import Source
 from forcing.fit.ice_emulator import AGES, MAPPED, Course
 
-SLICES = dict(zip(MAPPED, (1.0, 0.3, 0.3, 0.7, 0.2, 0.7), strict=True))  # their weights
+SLICES = dict(zip(MAPPED, (24, 3, 3, 10, 1, 3), strict=True))  # their weights
 
 
 def northern_volume(observations: Path, ages: np.ndarray) -> np.ndarray:
@@ -28,12 +28,11 @@ class Misfit:
         self.volume = northern_volume(observations, AGES)
         grid = named_grid(mesh)
         self._area, self._cover = grid.to_box(grid.area * (grid.lat > 38)), {}
-        self._america = grid.to_box(1.0 * ((grid.lon > 191) & (grid.lon < 300)))
         for ka in SLICES:
             self._cover[ka] = grid.to_box(grid.remap(ice_cover(observations, ka)))
 
-    def overlap(self, cycle: Course, ka: int, region: np.ndarray | bool = True) -> float:
-        pair, area = (cycle.cover[ka], self._cover[ka]), self._area * region
+    def overlap(self, cycle: Course, ka: int) -> float:
+        pair, area = (cycle.cover[ka], self._cover[ka]), self._area
         return (np.minimum(*pair) * area).sum() / (np.maximum(*pair) * area).sum()
 
     def scores(self, steady: Course, cycle: Course) -> dict[str, float]:
@@ -47,23 +46,14 @@ class Misfit:
             **{f"overlap {ka}": self.overlap(cycle, ka) for ka in SLICES},
         }
 
-    def cost(self, steady: Course, cycle: Course, gain: float) -> float:
-        if cycle.volume.size < AGES.size:  # it ran away, and the sooner the worse
-            return 200.0 + AGES.size - cycle.volume.size
+    def residuals(self, steady: Course, cycle: Course, gain: float) -> np.ndarray:
+        """Each term is scaled by its tolerated error. Nudging hides a part of the volume's."""
         s = self.scores(steady, cycle)
-        beyond = [
-            (100 - s["peak"]) / 8,
-            (s["today"] - 2) / 3,
-            (-1 - s["today"]) / 2,
-            (s["steady"] - 2.5) / 2,
-            (s["greenland"] - 1.2) / 0.4,
+        volume = (cycle.volume - self.volume) * (1 + gain) / 6 / np.sqrt(AGES.size)
+        ends = [s["today"] / 3, s["steady"] / 3, steady.greenland[-1] / 0.8, cycle.greenland[-1]]
+        extents = [
+            (cycle.cover[ka] - seen) * np.sqrt(weight * self._area / (seen * self._area).sum())
+            for ka, weight in SLICES.items()
+            for seen in [self._cover[ka]]
         ]
-        extent = sum(weight * (1 - s[f"overlap {ka}"]) ** 2 for ka, weight in SLICES.items())
-        # Or the fit would settle for ice in Siberia.
-        extent += (1 - self.overlap(cycle, 21, self._america == 1)) ** 2
-        return (
-            (s["rmse"] * (1 + gain) / 7) ** 2
-            + 20 * (1 - s["correlation"])
-            + 18 * extent
-            + sum(2 * np.log1p(max(b, 0) ** 2) for b in beyond)
-        )
+        return np.concatenate([volume, np.arcsinh(ends), np.ravel(extents)])
