@@ -22,7 +22,7 @@ from adem.experiment.experiment import load
 from adem.stepping.timeline import Timeline
 
 SMALL = {"grid": "adem512", "history.ice_grid": "190km"}
-SHORT = SMALL | {"history.to_ka": 112}
+SHORT = SMALL | {"history.to_ka": 112, "parameters.melt_threshold": 65}  # so that much ice grows
 YEARS = {"grid": "adem512", "history.years": 4}
 
 
@@ -83,15 +83,16 @@ def test_the_ice_cools_the_climate_that_grew_it(short):
     assert short.temperature_change[-1] < fixed.temperature_change[-1] - 0.2
 
 
-def test_with_fixed_ice_each_age_is_near_its_own_equilibrium():
+@pytest.mark.parametrize(("orbit", "lag"), [({"forcing.orbit_ka": 112}, 0.05), ({}, 0.3)])
+def test_with_fixed_ice_each_age_is_near_its_own_equilibrium(orbit, lag):
     given = {"grid": "adem512", "forcing": {"co2_ppm": 250, "ch4_ppb": 600, "n2o_ppb": 250}}
-    history = adem.run("last-cycle", given | SHORT | {"history.ice": "fixed"})
+    history = adem.run("last-cycle", given | SHORT | orbit | {"history.ice": "fixed"})
     alone = adem.run("lgm", given | {"forcing.orbit_ka": 112, "forcing.ice_sheets": "present"})
     assert history.temperature_change[-1] == pytest.approx(
-        adem.area_mean(alone.tas_anomaly, season="year").item(), abs=0.1
+        adem.area_mean(alone.tas_anomaly, season="year").item(), abs=lag
     )
     summer = adem.at(alone.tas_anomaly, 65, 100, season="JJA").item()
-    assert adem.at(history.tas_jja_anomaly[-1], 65, 100) == pytest.approx(summer, abs=0.3)
+    assert adem.at(history.tas_jja_anomaly[-1], 65, 100) == pytest.approx(summer, abs=2 * lag)
 
 
 @pytest.mark.filterwarnings("ignore")

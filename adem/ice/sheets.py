@@ -7,6 +7,7 @@ import numpy as np
 from adem.basics import months
 from adem.basics.constants import ICE_DENSITY
 from adem.basics.grid import Grid
+from adem.basics.ramps import share_above
 from adem.ice import albedo, calving, flow, isostasy, mass_balance, sea_level, sliding
 from adem.ice.ground import may_hold_ice, today
 from adem.ice.mass_balance import Weather
@@ -44,8 +45,7 @@ class IceSheets:
         self.today = Ice(ground.thickness, ground.bed, thawed, 0.0)
         self._load_today = self.load(self.today)
         self.unloaded = ground.bed + isostasy.depression(p, self._load_today)
-        top = self.surface(self.today)
-        self._height_today, self._slope_today = top.take(self.sites), self._slope(top)
+        self._slope_today = self._slope(self.surface(self.today))
         poleward = (grid.lat[self.sites] - p.storm_latitude) / (70 - p.storm_latitude)
         self._snowfall_growth = p.snowfall_growth * poleward.clip(-0.5, 1)
         self.cell_steps = 0
@@ -75,17 +75,17 @@ class IceSheets:
         return field
 
     def _surface_of(
-        self, ice: Ice, cover: np.ndarray, normals: Normals, celsius: np.ndarray
+        self, ice: Ice, cover: np.ndarray, normals: Normals, celsius: np.ndarray, summer: np.ndarray
     ) -> mass_balance.Surface:
-        """`celsius` is the annual mean at sea level."""
+        """`celsius` is the annual mean at sea level, and `summer` that season's."""
         p, sites, top = self.p, self.sites, self.surface(ice)
         peaks = (ice.bed + p.peak_height * self.ground.roughness).take(sites)
         height = np.maximum(top.take(sites), peaks) / 1000
-        rise = (top.take(sites) - self._height_today) / 1000
-        growth = self._snowfall_growth * (celsius - normals.celsius) - p.height_drying * rise
+        growth = self._snowfall_growth * (celsius - normals.celsius)
         steepening = np.clip((self._slope(top) - self._slope_today) / STEEP, 0, 1)
         wetting = p.snowfall_gain * np.exp(growth) * (1 + p.upslope_snowfall * steepening)
         bare = (ice.bed > ice.sea) * (1 - cover)
+        bare *= self._on_map(share_above(summer - p.dust_onset, 4.0), 1.0)
         darkening = albedo.darkening(p, self._soft, bare, ice.thawed, self.grid.mesh).take(sites)
         return mass_balance.Surface(height, p.ice_lapse_rate * height, wetting, darkening)
 
@@ -98,7 +98,7 @@ class IceSheets:
             + elapsed * later.celsius[part].mean(axis=0)
             for part in (slice(None), summer)
         )
-        surface = self._surface_of(ice, cover, normals, year)
+        surface = self._surface_of(ice, cover, normals, year, warmest)
         water = mass_balance.balance(
             tuple(p), earlier, later, elapsed, normals.precipitation, surface
         )

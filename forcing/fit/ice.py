@@ -24,7 +24,8 @@ from forcing.fit.ice_misfit import Misfit
 from forcing.fit.least_squares import Problem, Values
 
 PULL = 0.3  # toward the first guesses
-DAMPINGS, STRETCHES = (3, 20, 150), (0.6, 1.3, 2.5)  # of the steps that are tried
+DAMPINGS, STRETCHES = (5, 60), (0.5, 1.1, 2.2)  # of the steps that are tried
+SHAKE = 0.01  # of the range of `melt_threshold`
 SAVED = Path("ice-fit.json")
 
 
@@ -34,11 +35,8 @@ class Step(NamedTuple):
     reach: float  # of the trials, over the parameters' ranges
 
 
-STEPS = [
-    *(Step("95km", gain, 0.15) for gain in (0.3, 0.3, 0.2, 0.2, 0.12, 0.12)),
-    *(Step("95km", gain, 0.08) for gain in (0.06, 0.03, 0, 0)),
-    *(Step("95km", 0, reach) for reach in (0.05, 0.05, 0.03, 0.03)),
-]
+STEPS = [Step("95km", 0.08, 0.08), Step("95km", 0.04, 0.08), Step("95km", 0, 0.06)]
+LAST_SHIFTS = -1.0, 0.0, 1.0, 2.0  # W m-2 of `melt_threshold`
 
 _shared: list = []  # forked workers find the fit here
 
@@ -46,7 +44,7 @@ _shared: list = []  # forked workers find the fit here
 def _residuals(scaled: np.ndarray) -> np.ndarray:
     problem, emulator, misfit, nudge = _shared
     courses = emulator.run(problem.values(scaled), nudge)
-    return np.append(misfit.residuals(*courses, nudge.gain), PULL * (scaled - problem.guess))
+    return np.append(misfit.residuals(courses, nudge.gain), PULL * (scaled - problem.guess))
 
 
 def _improved(here: np.ndarray, reach: float, seed: int) -> np.ndarray:
@@ -60,32 +58,55 @@ def _improved(here: np.ndarray, reach: float, seed: int) -> np.ndarray:
             root = np.linalg.cholesky(slopes @ slopes.T + damping * np.eye(here.size))
             wanted = -np.linalg.solve(root, slopes @ found[0])
             steps.append(lsq_linear(root.T, wanted, (-here, 1 - here)).x)
-        further = np.clip([here + k * step for step in steps for k in STRETCHES], 0, 1)
-        found = np.vstack([found, pool.map(_residuals, further, 1)])
-    return np.vstack([trials, further])[np.argmin((found**2).sum(axis=1))]
+        further = np.clip([here, *(here + k * step for step in steps for k in STRETCHES)], 0, 1)
+        # Each is judged with a little more and a little less melt, so that no lucky hit wins.
+        shake = SHAKE * (np.array(_shared[0].names) == "melt_threshold")
+        pairs = np.array(pool.map(_residuals, [*(further + shake), *(further - shake)], 1))
+    return further[np.argmin((pairs.reshape(2, len(further), -1) ** 2).sum(axis=(0, 2)))]
 
 
-def search(observations: Path, steps: list[Step], response: np.ndarray) -> Values:
+def _judged(
+    observations: Path, values: Values, step: Step, response: np.ndarray
+) -> tuple[float, tuple[Emulator, Misfit, Nudge]]:
+    """The cost of a full run, and an emulator about it."""
+    misfit = Misfit(observations, step.grid)
+    nudge = Nudge(step.gain, misfit.volume)
+    cycle, reference = full_run(values, step.grid, nudge)
+    emulator = Emulator(response, reference, step.grid)
+    courses = emulator.run(values, nudge)._replace(cycle=cycle)
+    cost = (misfit.residuals(courses, step.gain) ** 2).sum()
+    scores = (f"{name} {score:.2f}" for name, score in misfit.scores(courses).items())
+    print(f"gain {step.gain}; cost {cost:.1f}", *scores, sep="; ", flush=True)
+    return cost, (emulator, misfit, nudge)
+
+
+def _unnudged(values: Values) -> float:
+    observations, response = _shared
+    return _judged(observations, values, STEPS[-1]._replace(gain=0), response)[0]
+
+
+def search(observations: Path, response: np.ndarray) -> Values:
     """It saves after each step, and takes up a saved search again."""
     problem = Problem(dict, to_fit(Parameters))
     path = json.loads(SAVED.read_text()) if SAVED.exists() else [problem.values(problem.guess)]
-    costs = {}
-    for number in range(len(path) - 1, len(steps) + 1):
-        step, values = steps[min(number, len(steps) - 1)], path[number]
-        misfit = Misfit(observations, step.grid)
-        nudge = Nudge(step.gain, misfit.volume)
-        cycle, reference = full_run(values, step.grid, nudge)
-        emulator = Emulator(response, reference, step.grid)
-        steady = emulator.run(values, nudge)[0]
-        costs[number] = step.gain, (misfit.residuals(steady, cycle, step.gain) ** 2).sum()
-        scores = (f"{name} {score:.2f}" for name, score in misfit.scores(steady, cycle).items())
-        print(number, *step[:2], f"cost {costs[number][1]:.1f}", *scores, sep="; ", flush=True)
-        if number < len(steps):
-            _shared[:] = problem, emulator, misfit, nudge
-            path.append(problem.values(_improved(problem.scaled(values), step.reach, number)))
-            SAVED.write_text(json.dumps(path))
-    return path[min(costs, key=costs.__getitem__)]
+    for number in range(len(path) - 1, len(STEPS)):
+        step, values = STEPS[number], path[number]
+        _shared[:] = problem, *_judged(observations, values, step, response)[1]
+        path.append(problem.values(_improved(problem.scaled(values), step.reach, number)))
+        SAVED.write_text(json.dumps(path))
+    # The emulator is too coarse for the last word. These are rounded as they will be stored.
+    choices = [
+        {
+            name: float(f"{value + shift * (name == 'melt_threshold'):.4g}")
+            for name, value in values.items()
+        }
+        for values in path
+        for shift in LAST_SHIFTS
+    ]
+    _shared[:] = observations, response
+    with multiprocessing.get_context("fork").Pool() as pool:
+        return choices[np.argmin(pool.map(_unnudged, choices, 1))]
 
 
 def refit(observations: Path) -> None:
-    store(TABLE, search(observations, STEPS, responses()))
+    store(TABLE, search(observations, responses()))

@@ -24,7 +24,7 @@ from forcing.fit.least_squares import Values
 AGES = np.arange(122.0, -1, -1)
 MAPPED = 21, 18, 15, 12, 9, 0  # ka
 BLOCKS = 10  # along each side of the ice's grid
-STEADY_KA = 30
+STEADY_KA, GLACIAL_KA = 30, 20
 SIMULATOR = Simulator()
 
 
@@ -44,6 +44,12 @@ class Course(NamedTuple):
     volume: np.ndarray
     greenland: np.ndarray
     cover: dict[int, np.ndarray]
+
+
+class Courses(NamedTuple):
+    steady: Course  # under the pre-industrial forcing
+    cycle: Course
+    glacial: Course  # from the last maximum, with its forcing drawn out
 
 
 class Reference(NamedTuple):
@@ -68,8 +74,8 @@ def _drivers(shape: Outline, weakening: float) -> np.ndarray:
 
 def _course(sheets: IceSheets, states: list[Ice]) -> Course:
     """One that has run away stays as it ended."""
-    states = states + states[-1:] * (AGES.size - len(states))
-    volumes = [regional_volumes(sheets, ice) for ice in states]
+    volumes, missing = [regional_volumes(sheets, ice) for ice in states], AGES.size - len(states)
+    states, volumes = states + states[-1:] * missing, volumes + volumes[-1:] * missing
     cover = {
         ka: sheets.cover(ice)
         for ka, ice in zip(AGES.astype(int), states, strict=True)
@@ -145,8 +151,7 @@ class Emulator:
             _drivers(outline(self._history.sheets, self._history.sheets.today), 0),
         )
 
-    def run(self, values: Values, nudge: Nudge) -> tuple[Course, Course]:
-        """A steady pre-industrial climate, and the last cycle."""
+    def run(self, values: Values, nudge: Nudge) -> Courses:
         p = Parameters(**usual_values(Parameters) | values)
         sheets = IceSheets(self._history.sheets.grid, p)
         scale = Downscaling(
@@ -158,14 +163,19 @@ class Emulator:
         cycle = list(zip(*self.reference, weakening, self._sun, strict=True))
         steady = [(*self._steady, 0.0, self._sun[-1])] * (STEADY_KA + 1)
         free = nudge._replace(gain=0)
-        return self._through(sheets, scale, steady, free), self._through(
-            sheets, scale, cycle, nudge
+        states, last = self._through(sheets, scale, sheets.today, cycle, nudge), int(AGES[0]) - 21
+        held = [cycle[last]] * (GLACIAL_KA + 1)
+        courses = (
+            self._through(sheets, scale, sheets.today, steady, free),
+            states,
+            self._through(sheets, scale, states[: last + 1][-1], held, free),
         )
+        return Courses(*(_course(sheets, one) for one in courses))
 
     def _through(
-        self, sheets: IceSheets, scale: Downscaling, climates: list[tuple], nudge: Nudge
-    ) -> Course:
-        states, shape, earlier = [sheets.today], np.array(outline(sheets, sheets.today)), None
+        self, sheets: IceSheets, scale: Downscaling, ice: Ice, climates: list[tuple], nudge: Nudge
+    ) -> list[Ice]:
+        states, shape, earlier = [ice], np.array(outline(sheets, ice)), None
         trend, p = 0 * shape, sheets.p
         for warming, drivers, weakening, sun in climates:
             own = _drivers(expected_outline(sheets, states[-1], trend, 1.0), weakening)
@@ -179,4 +189,5 @@ class Emulator:
                 if -states[-1].sea > 0.8 * MOST_ICE:
                     break
             earlier = later
-        return _course(sheets, states)
+        sheets.p = p
+        return states

@@ -7,7 +7,7 @@ import numpy as np
 from adem.basics.grid import named_grid
 from adem.reading.gridded import read_age
 from adem.reading.series import Source
-from forcing.fit.ice_emulator import AGES, MAPPED, Course
+from forcing.fit.ice_emulator import AGES, MAPPED, Course, Courses
 
 SLICES = dict(zip(MAPPED, (24, 3, 3, 10, 1, 3), strict=True))  # their weights
 
@@ -35,22 +35,25 @@ class Misfit:
         pair, area = (cycle.cover[ka], self._cover[ka]), self._area
         return (np.minimum(*pair) * area).sum() / (np.maximum(*pair) * area).sum()
 
-    def scores(self, steady: Course, cycle: Course) -> dict[str, float]:
+    def scores(self, courses: Courses) -> dict[str, float]:
+        steady, cycle, glacial = courses
         return {
             "rmse": np.sqrt(np.mean((cycle.volume - self.volume) ** 2)),
             "correlation": np.corrcoef(cycle.volume, self.volume)[0, 1],
             "peak": cycle.volume[(AGES <= 30) & (AGES >= 16)].max(),
             "today": cycle.volume[-1],
             "steady": steady.volume.max(),
+            "glacial": glacial.volume.max(),
             "greenland": np.abs(steady.greenland).max(),
             **{f"overlap {ka}": self.overlap(cycle, ka) for ka in SLICES},
         }
 
-    def residuals(self, steady: Course, cycle: Course, gain: float) -> np.ndarray:
+    def residuals(self, courses: Courses, gain: float) -> np.ndarray:
         """Each term is scaled by its tolerated error. Nudging hides a part of the volume's."""
-        s = self.scores(steady, cycle)
+        s, cycle = self.scores(courses), courses.cycle
         volume = (cycle.volume - self.volume) * (1 + gain) / 6 / np.sqrt(AGES.size)
-        ends = [s["today"] / 3, s["steady"] / 3, steady.greenland[-1] / 0.8, cycle.greenland[-1]]
+        ends = [s["today"] / 3, s["steady"] / 3, s["greenland"] / 1.2, cycle.greenland[-1] / 1.5]
+        ends += [max(s["glacial"] - 150, 0) / 30, max(s["peak"] - 118, 0) / 6]
         extents = [
             (cycle.cover[ka] - seen) * np.sqrt(weight * self._area / (seen * self._area).sum())
             for ka, weight in SLICES.items()
