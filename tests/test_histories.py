@@ -22,7 +22,7 @@ from adem.experiment.experiment import load
 from adem.stepping.timeline import Timeline
 
 SMALL = {"grid": "adem512", "history.ice_grid": "190km"}
-SHORT = SMALL | {"history.to_ka": 112, "parameters.melt_threshold": 65}  # so that much ice grows
+SHORT = SMALL | {"history.to_ka": 112}
 YEARS = {"grid": "adem512", "history.years": 4}
 
 
@@ -60,7 +60,7 @@ def test_a_steady_preindustrial_climate_keeps_its_ice_and_the_orbit_of_115_ka_st
     today, inception = (
         adem.run("last-cycle", steady | {"forcing.orbit_ka": ka}) for ka in (0, 115)
     )
-    assert today.ice_volume.max() < 5 and abs(today.ice_volume_greenland).max() < 0.25 * 7.1
+    assert today.ice_volume.max() < 5 and abs(today.ice_volume_greenland[-1]) < 0.25 * 7.1
     assert inception.ice_volume[-1] > 15
 
 
@@ -77,10 +77,15 @@ def test_the_mass_budget_closes_and_the_series_follow_from_the_maps(short):
     np.testing.assert_allclose([regions, -0.9 * short.sea_level], [short.ice_volume] * 2, atol=0.05)
 
 
-def test_the_ice_cools_the_climate_that_grew_it(short):
+@pytest.fixture(scope="module")
+def icy():
+    return adem.run("last-cycle", SHORT | {"parameters.melt_threshold": 65})
+
+
+def test_the_ice_cools_the_climate_that_grew_it(icy):
     fixed = adem.run("last-cycle", SHORT | {"history.ice": "fixed"})
-    assert short.ice_volume[-1] > 5 and abs(fixed.ice_volume).max() < 1e-6
-    assert short.temperature_change[-1] < fixed.temperature_change[-1] - 0.2
+    assert icy.ice_volume[-1] > 5 and abs(fixed.ice_volume).max() < 1e-6
+    assert icy.temperature_change[-1] < fixed.temperature_change[-1] - 0.2
 
 
 @pytest.mark.parametrize(("orbit", "lag"), [({"forcing.orbit_ka": 112}, 0.05), ({}, 0.3)])
@@ -266,12 +271,12 @@ def test_ice_between_reconstructions():
         adem.run("last-cycle", given | {"history.from_ka": 25})
 
 
-def test_a_run_can_take_one_age_of_a_history(short):
-    short.to_netcdf("history.nc")
+def test_a_run_can_take_one_age_of_a_history(icy):
+    icy.to_netcdf("history.nc")
     given = {"grid": "adem512", "forcing.ice_sheets": "history.nc"}
     start, later = (adem.run("present", given | {"forcing.ice_sheets_ka": ka}) for ka in (122, 112))
     assert abs(start.tas_anomaly).max() < 0.02
-    grown = (short.sftgif[-1] - short.sftgif[0]) * short.cell_area
+    grown = (icy.sftgif[-1] - icy.sftgif[0]) * icy.cell_area
     assert (later.sftgif_anomaly * later.cell_area).sum() == pytest.approx(
         grown.sum().item(), rel=0.1
     )

@@ -142,7 +142,13 @@ def _biases(present: Cells) -> None:
     ):
         errors = present.grid.to_lattice((present[name] - observed[normal])[shown]) * land
         for chart, error in zip(
-            polar.row_of_maps(figure, [months.NAMES[m] for m in shown], bottom, bottom + 0.35),
+            polar.row_of_maps(
+                figure,
+                [months.NAMES[m] for m in shown],
+                bottom,
+                bottom + 0.35,
+                first_letter=4 * (bottom < 0.5),
+            ),
             errors,
             strict=True,
         ):

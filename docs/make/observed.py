@@ -78,11 +78,11 @@ class Observations:
         return scores
 
     def glacial(self, result: xr.Dataset) -> Scores:
-        run, tierney = Cells(result), self._file("lgm_tierney2020.nc").deltaSAT
-        turned = tierney.isel(lon=[0]).assign_coords(lon=tierney.lon[:1] + 360)
-        seen = xr.concat([tierney, turned], "lon").interp(lat=lattice.LAT, lon=lattice.LON)
+        run, tierney = Cells(result), self._file("lgm_tierney2020.nc")
+        lat, lon = tierney.lat.values, tierney.lon.values
+        seen = lattice.regular_remap(lat, lon)(tierney.deltaSAT.values)
         name = run.temperature
-        pair = np.array([_on_lattice(run, f"{name}_anomaly").mean(axis=0), seen.values])
+        pair = np.array([_on_lattice(run, f"{name}_anomaly").mean(axis=0), lattice.fill_gaps(seen)])
         covariance = np.cov(pair.reshape(2, -1), aweights=AREA.ravel())
         cores = read_sites(str(self.folder / "lgm_sea_proxies_tierney2020.csv"), "Median")
         cores, model = sites.compare(result, cores, "ts_sea_anomaly", "year")[:2]

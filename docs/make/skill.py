@@ -52,7 +52,9 @@ def _table(rows: Mapping[str, tuple], columns: dict[str, list[Scores]], last: st
     def cell(members: list[Scores], keys: Any, decimals: int) -> str:
         if len(members) == 1:
             return _figures(members[0], keys, decimals)
-        return "± " + _figures({k: np.std([m[k] for m in members]) for k in keys}, keys, decimals)
+        return "± " + _figures(
+            {k: float(np.std([m[k] for m in members])) for k in keys}, keys, decimals
+        )
 
     lines = [
         [name, *(cell(members, keys, decimals) for members in columns.values()), note]
@@ -83,8 +85,8 @@ def present(seen: Observations) -> str:
 
 def continents(seen: Observations) -> str:
     names, rows = {"eurasia": "Eurasia", "north_america": "North America"}, []
-    fits = {"Both": {}} | {name: climate.fit(Misfit(seen.folder, k)) for k, name in names.items()}
-    for fitted, values in fits.items():
+    fits = {name: climate.fit(Misfit(seen.folder, key)) for key, name in names.items()}
+    for fitted, values in [("Both", {}), *fits.items()]:
         run, row = Cells(adem.run("present", {"parameters": values})), [fitted]
         for region in (regions()[key] for key in names):
             row += [_figures(seen.snow(run, region), MONTHS, 2)]

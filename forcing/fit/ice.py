@@ -16,16 +16,18 @@ import numpy as np
 from scipy.optimize import lsq_linear
 from scipy.stats import ortho_group
 
+import adem
 from adem.basics.parameters import to_fit
 from adem.ice.parameters import TABLE, Parameters
 from forcing.fit.climate import store
-from forcing.fit.ice_emulator import Emulator, Nudge, full_run, responses
+from forcing.fit.ice_emulator import Course, Emulator, Nudge, full_run, responses
 from forcing.fit.ice_misfit import Misfit
 from forcing.fit.least_squares import Problem, Values
 
 PULL = 0.3  # toward the first guesses
 DAMPINGS, STRETCHES = (5, 60), (0.5, 1.1, 2.2)  # of the steps that are tried
 SHAKE = 0.01  # of the range of `melt_threshold`
+STEP_TOLERANCE = 2.0  # m
 SAVED = Path("ice-fit.json")
 
 
@@ -36,7 +38,7 @@ class Step(NamedTuple):
 
 
 STEPS = [Step("95km", 0.08, 0.08), Step("95km", 0.04, 0.08), Step("95km", 0, 0.06)]
-LAST_SHIFTS = -1.0, 0.0, 1.0, 2.0  # W m-2 of `melt_threshold`
+LAST_SHIFTS = -1.0, 0.0, 1.0  # W m-2 of `melt_threshold`
 
 _shared: list = []  # forked workers find the fit here
 
@@ -67,7 +69,7 @@ def _improved(here: np.ndarray, reach: float, seed: int) -> np.ndarray:
 
 def _judged(
     observations: Path, values: Values, step: Step, response: np.ndarray
-) -> tuple[float, tuple[Emulator, Misfit, Nudge]]:
+) -> tuple[float, Course, tuple[Emulator, Misfit, Nudge]]:
     """The cost of a full run, and an emulator about it."""
     misfit = Misfit(observations, step.grid)
     nudge = Nudge(step.gain, misfit.volume)
@@ -77,12 +79,18 @@ def _judged(
     cost = (misfit.residuals(courses, step.gain) ** 2).sum()
     scores = (f"{name} {score:.2f}" for name, score in misfit.scores(courses).items())
     print(f"gain {step.gain}; cost {cost:.1f}", *scores, sep="; ", flush=True)
-    return cost, (emulator, misfit, nudge)
+    return cost, cycle, (emulator, misfit, nudge)
 
 
 def _unnudged(values: Values) -> float:
-    observations, response = _shared
-    return _judged(observations, values, STEPS[-1]._replace(gain=0), response)[0]
+    """A fit that holds for one coupling step alone is no fit."""
+    (observations, response), grid = _shared, STEPS[-1].grid
+    cost, cycle, _ = _judged(observations, values, STEPS[-1]._replace(gain=0), response)
+    settings = {"parameters": values, "history": {"ice_grid": grid, "step_years": 500}}
+    finer = adem.run("last-cycle", settings).ice_volume.values[::2]
+    apart = np.sqrt(np.mean((finer - cycle.volume[: finer.size]) ** 2))
+    print(f"cost {cost:.1f}; half the step differs by {apart:.1f} m", flush=True)
+    return cost + (apart / STEP_TOLERANCE) ** 2
 
 
 def search(observations: Path, response: np.ndarray) -> Values:
@@ -91,7 +99,7 @@ def search(observations: Path, response: np.ndarray) -> Values:
     path = json.loads(SAVED.read_text()) if SAVED.exists() else [problem.values(problem.guess)]
     for number in range(len(path) - 1, len(STEPS)):
         step, values = STEPS[number], path[number]
-        _shared[:] = problem, *_judged(observations, values, step, response)[1]
+        _shared[:] = problem, *_judged(observations, values, step, response)[2]
         path.append(problem.values(_improved(problem.scaled(values), step.reach, number)))
         SAVED.write_text(json.dumps(path))
     # The emulator is too coarse for the last word. These are rounded as they will be stored.

@@ -14,7 +14,7 @@ from adem.results.figures.polar import PolarMap, colour_bar, colouring
 from adem.results.figures.snow import LAND, SEA
 from adem.results.storage import replacing
 
-HEIGHTS = np.arange(0, 3501, 250)
+HEIGHTS = np.arange(0, 4001, 500)
 LABEL = "Height of the ice's surface (m)"
 MOST_FRAMES = 130
 
