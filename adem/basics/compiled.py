@@ -17,7 +17,12 @@ Index = Any  # likewise one index, or a slice
 ALL = slice(None)
 
 # NumPy's error model drops the test for division by zero, which would stop vectorisation.
-_OPTIONS: dict[str, Any] = {"fastmath": True, "error_model": "numpy"}
+# Sums may not be reordered: a kernel inside another is optimised twice, and which copy runs depends
+# on what came from the cache, so the first run after an install would differ in its last bits.
+_OPTIONS: dict[str, Any] = {
+    "fastmath": {"nnan", "ninf", "nsz", "arcp", "contract"},
+    "error_model": "numpy",
+}
 
 
 # The packages whose functions and constants can enter a kernel. None imports from any other.
