@@ -42,8 +42,9 @@ def test_the_last_cycle_grows_and_melts_both_ice_sheets_and_halving_its_step_cha
     assert (
         95 < cycle.ice_volume.sel(age=slice(30, 16)).max() < 125 and -3 < cycle.ice_volume[-1] < 5
     )
-    icy = adem.at(cycle.sftgif.sel(age=21), [60, 50, 63, 66, 65], [-85, -75, 18, -150, 130]) > 50
+    icy = adem.at(cycle.sftgif.sel(age=21), [60, 50, 62, 66, 65], [-85, -75, 9, -150, 130]) > 50
     assert icy.values.tolist() == [True, True, True, False, False]
+    assert cycle.ice_volume_eurasia.sel(age=slice(30, 16)).max() > 7
     assert np.sqrt(((cycle.ice_volume - finer.ice_volume) ** 2).mean()) < 5
 
 

@@ -40,7 +40,8 @@ def test_each_one_acts(result, physics, name):
     p, usual = declared(RECORDS[physics][0])[name], result("lgm", physics=physics, **SMALL)
     value = max((p.low, p.high), key=lambda end: abs(end - usual_values(*RECORDS[physics])[name]))
     other = result("lgm", physics=physics, **SMALL, **{f"parameters__{name}": value})
-    assert abs(other.ts - usual.ts).max() > 0.03 or abs(other.smb - usual.smb).max() > 10
+    felt = "tas" if name == "screen_exchange" else "ts"
+    assert abs(other[felt] - usual[felt]).max() > 0.03 or abs(other.smb - usual.smb).max() > 10
     assert np.isfinite(Cells(other)["ts"]).all()
 
 
