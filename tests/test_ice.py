@@ -38,7 +38,7 @@ def test_halfars_dome_and_its_convergence():
     for mesh in (80e3, 40e3, 20e3):
         radius, thickness = on_a_plane(mesh, 1280e3, halfar, lambda _: 0, 25000)
         assert thickness.max() == pytest.approx(2283.4, rel=0.02 * (mesh / 80e3) ** 2 / 4)
-        assert thickness.sum() == pytest.approx(halfar(radius).sum(), rel=1e-12)
+        assert thickness.sum() == pytest.approx(halfar(radius).sum(), rel=1e-7)
         errors.append(np.abs(thickness - halfar(radius, 2283.4, 941.7e3)).mean())
     assert errors[0] > 1.3 * errors[1] > 1.3**2 * errors[2]
 
@@ -81,7 +81,7 @@ def test_on_any_bed_the_ice_stays_positive_and_flow_only_moves_it(seed):
     assert new.min() >= 0 and budget.calving.max() <= 0 and budget.calving[bed > 0].min() > -0.01
     assert (
         abs((budget.flow * area).sum())
-        < 1e-12 * (thickness * area).sum()
+        < 1e-7 * (thickness * area).sum()
         < np.abs(budget.flow * area).sum()
     )
 

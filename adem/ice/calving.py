@@ -10,9 +10,18 @@ SAFE = 1.3  # ice this many times thicker than flotation does not calve
 USUAL_DEPTH = 200.0  # m
 
 
-def rate(p: Parameters, depth: np.ndarray, summer: np.ndarray) -> np.ndarray:
-    """The share of floating ice that is lost in a year, for a `summer` in °C at sea level."""
-    return depth / USUAL_DEPTH * np.exp(p.calving_warmth * summer) / (1000 * p.calving_time)
+def depth(p: Parameters, below_sea: np.ndarray, roughness: np.ndarray) -> np.ndarray:
+    """Of the water that the ice meets, m. On a rugged coast it is that of the fjords."""
+    return np.maximum(below_sea + p.fjord_depth * roughness, 0)
+
+
+def rate(p: Parameters, depth: np.ndarray, summer: np.ndarray, warming: np.ndarray) -> np.ndarray:
+    """The share of floating ice that is lost in a year.
+
+    `summer` is in °C at sea level. The year's `warming` since today stands for that of the sea.
+    """
+    warmth = p.calving_summer * summer + p.calving_warming * warming
+    return depth / USUAL_DEPTH * np.exp(warmth) / (1000 * p.calving_time)
 
 
 @inlined

@@ -2,8 +2,9 @@
 
     ∂H/∂t = ∇·(D ∇s) + balance - calving,    D = 2 A (ρ g)³ H⁵ |∇s|² / 5 + sliding H²
 
-D lies at the cells' corners. Maps are flattened, and only the runs of cells near ice are
-visited. Indices are unsigned, so that numba need not allow for negative ones and can vectorise.
+D lies at the cells' corners. Maps are flattened, so that each stage is one long vector loop. The
+flow is found in single precision, as a change of the thickness. Indices are unsigned, so that
+numba need not allow for negative ones.
 """
 
 from typing import NamedTuple
@@ -14,9 +15,13 @@ from adem.basics.compiled import Index, inlined, kernel
 from adem.basics.constants import GRAVITY, ICE_DENSITY
 from adem.ice import calving, sea_level
 
-STABILITY = 0.22  # D Δt / Δx²; the limit for linear diffusion is 0.25
-LONGEST_STEP = 25.0  # years
-ONE = np.uint64(1)
+STABILITY = 0.24  # D Δt / Δx²; the limit for linear diffusion is 0.25
+# Three uneven steps are stable together over twice the time of three even ones (Alexiades, Amiez
+# and Gremaud 1996). These are their lengths, over that of an even one.
+UNEVEN = 1 / (1.05 - 0.95 * np.cos(np.pi * np.array([1, 5, 3]) / 6))
+TOP_SPEED = 1000.0  # m a-1: it keeps thin ice on a cliff from losing more than it has
+SURFACE_STEP = 25.0  # years at most between two doses of mass balance and calving
+ONE, F = np.uint64(1), np.float32
 
 
 class Conditions(NamedTuple):
@@ -42,136 +47,152 @@ class Budget(NamedTuple):
 
 def advance(thickness: np.ndarray, at: Conditions, years: float) -> tuple[np.ndarray, Budget, int]:
     """The new thickness, how it came about, and the number of cell steps that it took."""
-    runs, corners = _near_ice(thickness, at.balance)
     new, gains = thickness.copy(), np.zeros((2, *thickness.shape))
-    factor = 0.4 * at.stiffness * (ICE_DENSITY * GRAVITY) ** 3
-    mobility = factor * corners, at.sliding * corners
-    maps = at.bed, at.per_area, *mobility, at.balance, at.calving, at.front
-    given, gained = (tuple(field.ravel() for field in fields) for fields in (maps, gains))
-    steps = _steps(new.ravel(), given, gained, runs, np.uint64(new.shape[1]), at.sea, years)
+    icy = np.flatnonzero(((thickness > 0) | (at.balance > 0)).any(axis=1))
+    if not icy.size:
+        return new, Budget(gains[0], gains[1], 0 * new), 0
+    rows, columns = slice(max(icy[0] - 3, 0), icy[-1] + 4), new.shape[1]
+    corners = np.zeros(new[rows].shape, F)  # nothing flows across the edges
+    corners[1:-2, 1:-2] = 1
+    deforming = 0.4 * at.stiffness * (ICE_DENSITY * GRAVITY) ** 3 * at.per_area[rows] / 2
+    ground = (
+        at.bed[rows] - at.sea,
+        at.per_area[rows],
+        deforming * corners,
+        at.sliding[rows] * corners,
+    )
+    sources = at.balance, at.calving, at.front, sea_level.flotation(at.bed, at.sea)
+    steps = _steps(
+        new[rows].ravel(),
+        tuple(field.astype(F).ravel() for field in ground),
+        tuple(field[rows].astype(F).ravel() for field in sources),
+        tuple(field[rows].ravel() for field in gains),
+        np.uint64(columns),
+        years,
+    )
     budget = Budget(gains[0], gains[1], new - thickness - gains[0] - gains[1])
-    return new, budget, steps * int(np.diff(runs).sum())
-
-
-@kernel
-def _near_ice(thickness: np.ndarray, balance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The start and end of each run; and 1 at the corner after a cell if all four are in runs."""
-    rows, columns = thickness.shape
-    near, corners = np.zeros((rows, columns), np.bool_), np.zeros((rows, columns))
-    for j in range(2, rows - 2):
-        for i in range(2, columns - 2):
-            if thickness[j, i] > 0 or balance[j, i] > 0:
-                for k in range(9):
-                    near[j - 1 + k // 3, i - 1 + k % 3] = True
-    edges, count = np.empty(rows * columns, np.uint64), 0
-    for j in range(1, rows - 1):
-        for i in range(1, columns):
-            if near[j, i] != near[j, i - 1]:
-                edges[count], count = j * columns + i, count + 1
-            if near[j, i]:
-                corners[j, i] = near[j, i + 1] and near[j + 1, i] and near[j + 1, i + 1]
-    return edges[:count].reshape(-1, 2), corners
-
-
-@inlined
-def _inflow(
-    thickness: np.ndarray, top: np.ndarray, area: np.ndarray, k: Index, other: Index, ease: float
-) -> float:
-    """Into cell k from another, m3. No face takes more than a quarter of the ice upstream."""
-    own, upstream = thickness[k] * area[k] / 4, thickness[other] * area[other] / 4
-    return min(max(ease * (top[other] - top[k]), -own), upstream)
-
-
-@kernel
-def _convergence(
-    thickness: np.ndarray,
-    top: np.ndarray,
-    ease: np.ndarray,
-    area: np.ndarray,
-    runs: np.ndarray,
-    up: Index,
-    step: float,
-    gain: np.ndarray,
-) -> None:
-    """Fill each cell's gain in a step, m3. A face has the mean D of its two ends."""
-    half = step / 2
-    for run in range(runs.shape[0]):
-        for k in range(runs[run, 0], runs[run, 1]):
-            ne, nw, se, sw = ease[k], ease[k - ONE], ease[k - up], ease[k - up - ONE]
-            gain[k] = (
-                _inflow(thickness, top, area, k, k + ONE, half * (ne + se))
-                + _inflow(thickness, top, area, k, k - ONE, half * (nw + sw))
-                + _inflow(thickness, top, area, k, k + up, half * (ne + nw))
-                + _inflow(thickness, top, area, k, k - up, half * (se + sw))
-            )
+    return new, budget, steps * corners.size
 
 
 @kernel
 def _diffusivity(
-    thickness: np.ndarray,
-    top: np.ndarray,
-    maps: tuple,
-    runs: np.ndarray,
-    up: Index,
-    out: np.ndarray,
+    thickness: np.ndarray, top: np.ndarray, ground: tuple, up: Index, out: np.ndarray
 ) -> float:
-    """Fill D at the corners, m2 a-1, and return the largest D over the area."""
-    per_area, deforming, sliding = maps[1:4]
-    fastest = np.int64(0)
-    for run in range(runs.shape[0]):
-        for k in range(runs[run, 0], runs[run, 1]):
-            right, above, across = k + ONE, k + up, k + up + ONE
-            mean = (thickness[k] + thickness[right] + thickness[above] + thickness[across]) / 4
-            rising, falling = top[across] - top[k], top[right] - top[above]
-            slope2 = (rising * rising + falling * falling) * per_area[k] / 2
-            out[k] = mean * mean * (deforming[k] * mean * mean * mean * slope2 + sliding[k])
-            # A maximum of whole numbers vectorises, and one of floats does not.
-            fastest = max(fastest, np.int64(out[k] * per_area[k] * 1e9))
-    return (fastest + 1) / 1e9
+    """Fill D at the corners, m2 a-1, and return the fastest rate of diffusion, a-1."""
+    _, per_area, deforming, sliding = ground
+    fastest = np.int32(0)
+    for k in range(np.uint64(out.size) - up - ONE):
+        right, above, across = k + ONE, k + up, k + up + ONE
+        mean = (thickness[k] + thickness[right] + thickness[above] + thickness[across]) * F(0.25)
+        rising, falling = top[across] - top[k], top[right] - top[above]
+        creep = deforming[k] * (rising * rising + falling * falling) * mean * mean * mean
+        out[k] = mean * mean * (creep + sliding[k])
+        # Creep answers a change of slope threefold along the flow, and so twofold on average.
+        rate = mean * mean * (creep + creep + sliding[k]) * per_area[k]
+        # A maximum of whole numbers vectorises, and one of floats does not.
+        fastest = max(fastest, np.int32(min(rate * F(1e5), F(2e9))))
+    return (fastest + 1) / 1e5
+
+
+@inlined
+def _through(drop: float, ease: float, own: float, other: float) -> float:
+    """What leaves by one face, m3, if each side can spare so much."""
+    return min(max(ease * drop, -other), own)
 
 
 @kernel
-def _update(
+def _outflows(
+    top: np.ndarray,
+    ease: np.ndarray,
+    spare: np.ndarray,
+    up: Index,
+    east: np.ndarray,
+    north: np.ndarray,
+) -> None:
+    """Fill the flow through the faces after and above each cell, m3 a-1."""
+    for k in range(up, np.uint64(top.size) - up):
+        right, above, half = k + ONE, k + up, F(0.5)
+        east[k] = _through(
+            top[k] - top[right], half * (ease[k] + ease[k - up]), spare[k], spare[right]
+        )
+        north[k] = _through(
+            top[k] - top[above], half * (ease[k] + ease[k - ONE]), spare[k], spare[above]
+        )
+
+
+@kernel
+def _gather(
+    east: np.ndarray,
+    north: np.ndarray,
+    per_area: np.ndarray,
+    up: Index,
+    step: float,
+    change: np.ndarray,
+) -> None:
+    for k in range(up, np.uint64(change.size)):
+        change[k] += F(step) * per_area[k] * (east[k - ONE] - east[k] + north[k - up] - north[k])
+
+
+@kernel
+def _shape(
+    start: np.ndarray,
+    change: np.ndarray,
+    bed: np.ndarray,
+    outlet: np.ndarray,
     thickness: np.ndarray,
     top: np.ndarray,
-    gain: np.ndarray,
-    maps: tuple,
-    budget: tuple,
-    runs: np.ndarray,
-    sea: float,
-    step: float,
+    spare: np.ndarray,
 ) -> None:
-    bed, per_area, balance, calves, front = maps[0], maps[1], maps[4], maps[5], maps[6]
-    by_surface, by_calving = budget
-    for run in range(runs.shape[0]):
-        for k in range(runs[run, 0], runs[run, 1]):
-            flowed = max(thickness[k] + gain[k] * per_area[k], 0.0)  # only rounding can pass 0
-            fed = max(flowed + step * balance[k], 0.0)
-            loss = (
-                step * calves[k] * calving.exposure(fed, sea_level.flotation(bed[k], sea), front[k])
-            )
-            left = fed * max(1 - loss, 0.0)
-            by_surface[k] += fed - flowed
-            by_calving[k] += left - fed
-            thickness[k], top[k] = left, sea_level.surface(left, bed[k], sea)
+    for k in range(start.size):
+        ice = max(start[k] + change[k], F(0))
+        thickness[k], spare[k] = ice, ice * outlet[k]
+        top[k] = max(bed[k] + ice, ice * F(sea_level.FREEBOARD))
+
+
+@kernel
+def _feed(
+    thickness: np.ndarray, change: np.ndarray, sources: tuple, budget: tuple, step: float
+) -> None:
+    (balance, calves, front, flotation), (by_surface, by_calving) = sources, budget
+    for k in range(thickness.size):
+        flowed = max(thickness[k] + change[k], 0.0)  # only rounding can pass 0
+        fed = max(flowed + step * balance[k], 0.0)
+        loss = step * calves[k] * calving.exposure(fed, flotation[k], front[k])
+        left = fed * max(1 - loss, 0.0)
+        by_surface[k] += fed - flowed
+        by_calving[k] += left - fed
+        thickness[k] = left
 
 
 @kernel
 def _steps(
-    thickness: np.ndarray,
-    maps: tuple,
-    budget: tuple,
-    runs: np.ndarray,
-    up: Index,
-    sea: float,
-    years: float,
+    thickness: np.ndarray, ground: tuple, sources: tuple, budget: tuple, up: Index, years: float
 ) -> int:
-    bed, area, count = maps[0], 1 / maps[1], 0
-    top, ease, gain = sea_level.surface(thickness, bed, sea), np.zeros(bed.size), np.zeros(bed.size)
-    while years > 0:
-        fastest = _diffusivity(thickness, top, maps, runs, up, ease)
-        step = years / np.ceil(years / min(STABILITY / fastest, LONGEST_STEP))
-        _convergence(thickness, top, ease, area, runs, up, step, gain)
-        _update(thickness, top, gain, maps, budget, runs, sea, step)
-        years, count = years - step, count + 1
+    bed, per_area = ground[:2]
+    outlet = (TOP_SPEED / np.sqrt(per_area)).astype(F)
+    longest = 0.25 / (TOP_SPEED * np.sqrt(per_area.max())) / UNEVEN.max()  # a cell has four faces
+    work = np.zeros((7, bed.size), F)
+    change, now, top, spare, ease, east, north = (
+        work[0],
+        work[1],
+        work[2],
+        work[3],
+        work[4],
+        work[5],
+        work[6],
+    )
+    doses, count = int(np.ceil(years / SURFACE_STEP)), 0
+    for _ in range(doses):
+        start, left, even = thickness.astype(F), years / doses / UNEVEN.sum(), 0.0
+        change[:] = 0
+        while left > 0:
+            for stage in range(UNEVEN.size):
+                _shape(start, change, bed, outlet, now, top, spare)
+                fastest = _diffusivity(now, top, ground, up, ease)
+                if stage == 0:
+                    even = left / np.ceil(left / min(STABILITY / fastest, longest))
+                _outflows(top, ease, spare, up, east, north)
+                _gather(east, north, per_area, up, even * UNEVEN[stage], change)
+            left, count = left - even, count + UNEVEN.size
+        _feed(thickness, change, sources, budget, years / doses)
     return count

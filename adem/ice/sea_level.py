@@ -6,6 +6,7 @@ from adem.basics.compiled import Real, inlined
 from adem.basics.constants import ICE_DENSITY
 
 BUOYANCY = 1028 / ICE_DENSITY  # sea water's density over that of ice
+FREEBOARD = 1 - 1 / BUOYANCY  # the share of floating ice above the water
 OCEAN_AREA = 3.62e14  # m2
 
 
@@ -18,7 +19,7 @@ def flotation(bed: Real, sea: Real) -> Real:
 @inlined
 def surface(thickness: Real, bed: Real, sea: Real) -> Real:
     """Of the ice, grounded or afloat; or else of the ground or the sea."""
-    return np.maximum(bed + thickness, sea + thickness * (1 - 1 / BUOYANCY))
+    return np.maximum(bed + thickness, sea + thickness * FREEBOARD)
 
 
 def above_flotation(thickness: np.ndarray, bed: np.ndarray, sea: float) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The ice sheets as a whole: each process in turn, a century or two at a time."""
+"""The ice sheets as a whole: each process in turn, a few centuries at a time."""
 
 from typing import NamedTuple
 
@@ -7,17 +7,15 @@ import numpy as np
 from adem.basics import months
 from adem.basics.constants import ICE_DENSITY
 from adem.basics.grid import Grid
-from adem.basics.ramps import share_above
-from adem.ice import albedo, calving, flow, isostasy, mass_balance, sea_level, sliding
+from adem.ice import albedo, calving, flow, isostasy, mass_balance, sea_level, sliding, snowfall
 from adem.ice.ground import may_hold_ice, today
 from adem.ice.mass_balance import Weather
 from adem.ice.parameters import Parameters
 from adem.ice.smoothing import blurred
 
-INTERVAL = 250.0  # years at most for which the bed and the mass balance stay as they are
+INTERVAL = 500.0  # years at most for which the bed and the mass balance stay as they are
 FULL_COVER = 100.0  # m: thinner ice covers only a part of its cell
 SHELF_REACH = 100e3  # m
-STEEP = 0.005  # the slope of `upslope_snowfall`
 
 
 class Ice(NamedTuple):
@@ -45,9 +43,7 @@ class IceSheets:
         self.today = Ice(ground.thickness, ground.bed, thawed, 0.0)
         self._load_today = self.load(self.today)
         self.unloaded = ground.bed + isostasy.depression(p, self._load_today)
-        self._slope_today = self._slope(self.surface(self.today))
-        poleward = (grid.lat[self.sites] - p.storm_latitude) / (70 - p.storm_latitude)
-        self._snowfall_growth = p.snowfall_growth * poleward.clip(-0.5, 1)
+        self._lat, self._roughness = grid.lat[self.sites], ground.roughness.take(self.sites)
         self.cell_steps = 0
 
     def load(self, ice: Ice) -> np.ndarray:
@@ -65,29 +61,25 @@ class IceSheets:
         """Each cell's ice above flotation, less today's, in metres of sea level."""
         return sea_level.equivalent(self.load(ice) - self._load_today, self.area)
 
-    def _slope(self, top: np.ndarray) -> np.ndarray:
-        across = (top.take(self.sites + k) - top.take(self.sites - k) for k in (1, top.shape[1]))
-        return np.sqrt(sum(rise**2 for rise in across) / (4 * self.area.take(self.sites)))
-
     def _on_map(self, values: np.ndarray | float, elsewhere: float) -> np.ndarray:
         field = np.full(self.area.shape, elsewhere)
         field.ravel()[self.sites] = values
         return field
 
     def _surface_of(
-        self, ice: Ice, cover: np.ndarray, normals: Normals, celsius: np.ndarray, summer: np.ndarray
+        self, ice: Ice, cover: np.ndarray, normals: Normals, warming: np.ndarray, summer: np.ndarray
     ) -> mass_balance.Surface:
-        """`celsius` is the annual mean at sea level, and `summer` that season's."""
-        p, sites, top = self.p, self.sites, self.surface(ice)
-        peaks = (ice.bed + p.peak_height * self.ground.roughness).take(sites)
-        height = np.maximum(top.take(sites), peaks) / 1000
-        growth = self._snowfall_growth * (celsius - normals.celsius)
-        steepening = np.clip((self._slope(top) - self._slope_today) / STEEP, 0, 1)
-        wetting = p.snowfall_gain * np.exp(growth) * (1 + p.upslope_snowfall * steepening)
+        """`warming` is the year's since today, and `summer` is in °C at sea level."""
+        p, sites, wetness = self.p, self.sites, snowfall.wetness(normals.precipitation)
+        peaks = ice.bed.take(sites) + p.peak_height * self._roughness
+        height = np.maximum(self.surface(ice).take(sites), peaks) / 1000
         bare = (ice.bed > ice.sea) * (1 - cover)
-        bare *= self._on_map(share_above(summer - p.dust_onset, 4.0), 1.0)
-        darkening = albedo.darkening(p, self._soft, bare, ice.thawed, self.grid.mesh).take(sites)
-        return mass_balance.Surface(height, p.ice_lapse_rate * height, wetting, darkening)
+        dusty = bare * self._on_map(albedo.dustiness(p, summer, wetness), 1.0)
+        darkening = albedo.darkening(p, self._soft, dusty, ice.thawed, ice.sea, self.grid.mesh)
+        wetting = snowfall.wetting(p, self._lat, wetness, warming)
+        return mass_balance.Surface(
+            height, p.ice_lapse_rate * height, wetting, darkening.take(sites)
+        )
 
     def conditions(
         self, ice: Ice, normals: Normals, earlier: Weather, later: Weather, elapsed: float
@@ -98,14 +90,16 @@ class IceSheets:
             + elapsed * later.celsius[part].mean(axis=0)
             for part in (slice(None), summer)
         )
-        surface = self._surface_of(ice, cover, normals, year, warmest)
+        warming = year - normals.celsius
+        surface = self._surface_of(ice, cover, normals, warming, warmest)
         water = mass_balance.balance(
             tuple(p), earlier, later, elapsed, normals.precipitation, surface
         )
-        depth = np.maximum(ice.sea - ice.bed.take(self.sites), 0)
+        below_sea = ice.sea - ice.bed.take(self.sites)
+        calves = calving.rate(p, calving.depth(p, below_sea, self._roughness), warmest, warming)
         # Snow builds ice on the sea only beside ice that is aground.
         sheltered = np.minimum(4 * blurred(cover, SHELF_REACH / self.grid.mesh).take(self.sites), 1)
-        water = np.where((water > 0) & (depth > 0), water * sheltered, water)
+        water = np.where((water > 0) & (below_sea > 0), water * sheltered, water)
         return flow.Conditions(
             ice.bed,
             ice.sea,
@@ -115,7 +109,7 @@ class IceSheets:
             # Where no ice may lie, the sea takes all that comes, and on land it melts.
             self._on_map(water / ICE_DENSITY, 0.0)
             - 1e3 * self._on_map(0, 1.0) * (ice.bed > ice.sea),
-            self._on_map(calving.rate(p, depth, warmest), 1e9),
+            self._on_map(calves, 1e9),
             blurred((ice.bed < ice.sea) * (1 - cover), SHELF_REACH / self.grid.mesh),
         )
 

@@ -11,7 +11,7 @@ def softness(p: Parameters, sediment: np.ndarray) -> np.ndarray:
 
 def thaw(p: Parameters, thawed: np.ndarray, thickness: np.ndarray, years: float) -> np.ndarray:
     """The thawed share of the bed after some years. It stands for the ice's temperature."""
-    change = np.minimum(thickness / p.thaw_thickness, 1) - thawed
+    change = np.clip(2 * thickness / p.thaw_thickness - 1, 0, 1) - thawed
     rates = (-np.expm1(-years / (1000 * time)) for time in (p.thaw_time, p.refreeze_time))
     return thawed + change * np.where(change > 0, *rates)
 

@@ -174,7 +174,7 @@ class Ages:
         sunlight = zonal_insolation(inputs.orbit_of(settings), settings["forcing.solar_factor"])
         if not settings["forcing.seasons"]:
             sunlight = np.tile(months.annual_mean(sunlight), (12, 1))
-        return self.downscaling.weather(warming, sunlight)
+        return self.downscaling.weather(warming, sunlight, glaciality(settings["forcing.co2_ppm"]))
 
     def steps(self, at: Snapshot) -> Iterator[tuple[Snapshot, list[Fields]]]:
         """The end of each step, and the maps that it has added."""

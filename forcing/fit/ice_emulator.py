@@ -159,8 +159,7 @@ class Emulator:
             self._history.grid,
             inputs.normals_of(self._history.timeline.at(0)).on_lattice("precipitation"),
         )
-        weakening = p.atlantic_weakening * np.array(self._glaciality)
-        cycle = list(zip(*self.reference, weakening, self._sun, strict=True))
+        cycle = list(zip(*self.reference, self._glaciality, self._sun, strict=True))
         steady = [(*self._steady, 0.0, self._sun[-1])] * (STEADY_KA + 1)
         free = nudge._replace(gain=0)
         states, last = self._through(sheets, scale, sheets.today, cycle, nudge), int(AGES[0]) - 21
@@ -177,10 +176,11 @@ class Emulator:
     ) -> list[Ice]:
         states, shape, earlier = [ice], np.array(outline(sheets, ice)), None
         trend, p = 0 * shape, sheets.p
-        for warming, drivers, weakening, sun in climates:
+        for warming, drivers, glacial, sun in climates:
+            weakening = p.atlantic_weakening * glacial
             own = _drivers(expected_outline(sheets, states[-1], trend, 1.0), weakening)
             change = (own - drivers)[self._used].astype(np.float32) @ self._response
-            later = scale.weather(warming + change.reshape(warming.shape), sun)
+            later = scale.weather(warming + change.reshape(warming.shape), sun, glacial)
             if earlier:
                 nudge.apply(sheets, p, states)
                 states.append(sheets.advance(states[-1], scale.normals, earlier, later, 1000.0)[0])
