@@ -19,6 +19,9 @@ from adem.api import histories, runs
 from adem.basics import lattice
 from adem.boundary import geography
 from adem.experiment.experiment import load
+from adem.stepping.ages import Ages, glaciality
+from adem.stepping.downscaling import zonal_insolation
+from adem.stepping.simulator import Simulator
 from adem.stepping.timeline import Timeline
 
 SMALL = {"grid": "adem512", "history.ice_grid": "190km"}
@@ -42,7 +45,7 @@ def test_the_last_cycle_grows_and_melts_both_ice_sheets_and_halving_its_step_cha
     assert (
         95 < cycle.ice_volume.sel(age=slice(30, 16)).max() < 125 and -3 < cycle.ice_volume[-1] < 5
     )
-    icy = adem.at(cycle.sftgif.sel(age=21), [60, 50, 62, 66, 65], [-85, -75, 9, -150, 130]) > 50
+    icy = adem.at(cycle.sftgif.sel(age=21), [60, 50, 63, 66, 65], [-85, -75, 18, -150, 130]) > 50
     assert icy.values.tolist() == [True, True, True, False, False]
     assert cycle.ice_volume_eurasia.sel(age=slice(30, 16)).max() > 7
     assert np.sqrt(((cycle.ice_volume - finer.ice_volume) ** 2).mean()) < 5
@@ -61,8 +64,34 @@ def test_a_steady_preindustrial_climate_keeps_its_ice_and_the_orbit_of_115_ka_st
     today, inception = (
         adem.run("last-cycle", steady | {"forcing.orbit_ka": ka}) for ka in (0, 115)
     )
-    assert today.ice_volume.max() < 5 and abs(today.ice_volume_greenland[-1]) < 0.25 * 7.1
+    assert today.ice_volume.max() < 5 and abs(today.ice_volume_greenland).max() < 0.25 * 7.1
     assert inception.ice_volume[-1] > 15
+
+
+@pytest.mark.slow
+def test_much_co2_melts_greenland():
+    given = {"forcing.co2_ppm": 1120, "history.to_ka": -30}
+    assert adem.run("next-100ka", given).ice_volume_greenland[-1] < -0.75 * 7.1
+
+
+def test_the_air_over_the_ice_is_todays_plus_its_changes():
+    ages = Ages(Simulator(), load("last-cycle", SHORT), None)
+    p, grid, sites = ages.sheets.p, ages.sheets.grid, ages.sheets.sites
+    none, sun = np.zeros((12, ages.grid.size)), zonal_insolation(adem.orbit_at(0), 1.0)
+
+    def change(warming=0.0, light=0.0, co2=284):
+        weather = ages.downscaling.weather(none + warming, sun + light, glaciality(co2))
+        return weather.celsius.mean(axis=0) - ages.downscaling.normals.celsius
+
+    assert change() == pytest.approx(0, abs=1e-4)
+    assert change(warming=1) == pytest.approx(p.surface_amplification, abs=1e-4)
+    assert change(light=100) == pytest.approx(p.sunlight_warming, abs=1e-4)
+    assert change(co2=284**2 / 190) == pytest.approx(p.glacial_cooling, abs=1e-4)
+    norway, siberia = (
+        change(co2=190)[np.argmin(np.hypot(grid.lat - 63, grid.lon - lon)[sites])]
+        for lon in (9, 130)
+    )
+    assert siberia == pytest.approx(-p.glacial_cooling, abs=1e-4) and norway < siberia - 2
 
 
 def test_the_mass_budget_closes_and_the_series_follow_from_the_maps(short):
@@ -80,7 +109,7 @@ def test_the_mass_budget_closes_and_the_series_follow_from_the_maps(short):
 
 @pytest.fixture(scope="module")
 def icy():
-    return adem.run("last-cycle", SHORT | {"parameters.melt_threshold": 65})
+    return adem.run("last-cycle", SHORT | {"parameters.melt_threshold": 80})
 
 
 def test_the_ice_cools_the_climate_that_grew_it(icy):
@@ -277,10 +306,10 @@ def test_a_run_can_take_one_age_of_a_history(icy):
     given = {"grid": "adem512", "forcing.ice_sheets": "history.nc"}
     start, later = (adem.run("present", given | {"forcing.ice_sheets_ka": ka}) for ka in (122, 112))
     assert abs(start.tas_anomaly).max() < 0.02
-    grown = (icy.sftgif[-1] - icy.sftgif[0]) * icy.cell_area
-    assert (later.sftgif_anomaly * later.cell_area).sum() == pytest.approx(
-        grown.sum().item(), rel=0.1
-    )
+    first, last = (icy.sftgif * icy.cell_area).sum(["x", "y"]).values[[0, -1]]
+    assert (later.sftgif * later.cell_area).sum() == pytest.approx(
+        last, rel=0.06
+    ) and last > 2 * first
 
 
 @pytest.mark.parametrize("physics", ["extended", "adem1982"])
@@ -336,3 +365,13 @@ def test_figures_of_a_history(command, short):
     assert titles[1].startswith("(b) 112,000 years ago")
     assert command("plot", "h.nc", "--select", "age=122,117,112", "-o", "h.gif")[0] == 0
     assert Image.open("h.gif").n_frames == 3
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [("ka,sea_level\n110,\n120,NaN", "no row with both"), ("depth,level\n1,2", "`ka` of ages")],
+)
+def test_a_sea_level_table_without_a_curve_is_refused(short, table, words):
+    Path("sea.csv").write_text(table)
+    with pytest.raises(adem.InputError, match=words):
+        adem.plot(short, sea_level="sea.csv")

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from adem.basics.constants import ICE_DENSITY
 from adem.basics.grid import ICE_GRID_NAMES, named_grid
 from adem.basics.parameters import usual_values
-from adem.ice import flow, isostasy, mass_balance, sea_level
+from adem.ice import albedo, flow, isostasy, mass_balance, sea_level
 from adem.ice.parameters import TABLE, Parameters
-from adem.ice.sheets import IceSheets
+from adem.ice.sheets import IceSheets, Normals
 from adem.ice.smoothing import blurred
 
 P = Parameters(**usual_values(Parameters, TABLE))
@@ -48,7 +48,7 @@ def test_eismints_moving_margin():
     for mesh in (50e3, 25e3):
         balance = lambda r: np.minimum(0.5, 0.01 * (450 - r / 1e3))  # noqa: E731
         radius, thickness = on_a_plane(mesh, 800e3, np.zeros_like, balance, 50000)
-        assert thickness.max() == pytest.approx(2987, rel=0.005)
+        assert thickness.max() == pytest.approx(2987, rel=0.001)
         misses.append(abs(np.sqrt((thickness > 0).sum() / np.pi) * mesh - 579.8e3))
     assert misses[1] < misses[0] < 50e3
 
@@ -121,8 +121,64 @@ def test_the_mass_balance_in_its_limits():
     assert balance(-30) == pytest.approx(365, abs=0.01)
     heat = (
         300 * P.transmission * (1 - P.bare_ice_albedo) + 30 * P.melt_per_kelvin - P.melt_threshold
-    )
+    ) + 900 * P.glacier_wind
     assert balance(30, 300) == pytest.approx(-heat * 365 * 86400 / 3.34e5)
+
+
+@pytest.fixture(scope="module")
+def under():
+    """The conditions of today's ice, in an even climate that has warmed by some kelvins."""
+    sheets = IceSheets(named_grid("95km"), P)
+    rain = np.full((12, sheets.sites.size), 1.45, np.float32)
+
+    def conditions(warming=0.0, today=-30.0, sun=0.0, rain=rain, **state):
+        weather = mass_balance.Weather(0 * rain + np.float32(today + warming), 0 * rain + sun)
+        normals = Normals(rain, np.full(sheets.sites.size, today))
+        return sheets.conditions(sheets.today._replace(**state), normals, weather, weather, 0.0)
+
+    def cell(lat, lon):
+        grid = sheets.grid
+        return np.argmin(np.hypot(grid.lat - lat, (grid.lon - lon % 360) / 2))
+
+    conditions.cell, conditions.rain, conditions.today = cell, rain, sheets.today
+    return conditions
+
+
+def test_cooling_moves_snowfall_south_and_a_wet_land_has_less_than_its_share(under):
+    places, greenland = [under.cell(75, 100), under.cell(50, -90)], under.cell(72, -40)
+    usual, cold, warm, wet = (
+        at.balance.take(places)
+        for at in (under(), under(-5), under(5), under(rain=under.rain + 4.5))
+    )
+    normal = 1.45 * 365 / 917
+    assert usual == pytest.approx(normal * P.snowfall_gain, rel=1e-4)
+    assert under().balance.take(greenland) == pytest.approx((normal + usual[0]) / 2, rel=1e-4)
+    assert cold / usual == pytest.approx(np.exp(np.array([-5, 5]) * P.storm_shift), rel=1e-4)
+    assert warm / usual == pytest.approx(np.exp(0.2), rel=1e-4)
+    assert wet / usual == pytest.approx(5.95 / 1.45 * 4 ** (P.snowfall_power - 1), rel=1e-4)
+
+
+def test_ice_calves_in_fjords_but_not_on_plains_and_faster_in_a_warmer_climate(under):
+    hudson_bay, fjords, plain = under.cell(60, -86), under.cell(68.5, 16), under.cell(52, -105)
+    usual, warm = under(today=0).calving, under(2, today=0).calving
+    depth = -under.today.bed.take(hudson_bay)
+    assert usual.take(hudson_bay) == pytest.approx(depth / 200 / P.calving_time / 1e3, rel=0.05)
+    assert under.today.bed.take(fjords) > 0 and usual.take(fjords) > 0 == usual.take(plain)
+    growth = np.exp(2 * (P.calving_summer + P.calving_warming))
+    assert warm.take(hudson_bay) == pytest.approx(usual.take(hudson_bay) * growth, rel=1e-4)
+
+
+def test_dust_comes_from_plains_that_are_warm_and_dry_and_from_thawed_sediment():
+    one = np.ones((9, 9))
+
+    def loss(soft=1.0, dusty=0.0, thawed=0.0, sea=0.0):
+        return albedo.darkening(P, soft * one, dusty * one, thawed * one, sea, 95e3)[4, 4]
+
+    assert loss() == loss(soft=0, dusty=1, thawed=1) == 0
+    assert loss(dusty=0.2, sea=-100) == pytest.approx((P.plain_darkening + P.outwash_darkening) / 5)
+    assert loss(thawed=0.5) == pytest.approx(P.till_darkening / 2)
+    summer, wetness = np.array([15.0, 15, -5]), np.array([0.5, 4, 0.5])
+    assert albedo.dustiness(P, summer, wetness).tolist() == [1, 0.5, 0]
 
 
 def test_blurring_keeps_the_sum_and_has_its_reach():

@@ -124,8 +124,10 @@ def _shown(value: Any) -> str:
 
 
 def _text(key: str, value: Any) -> str:
-    if not isinstance(value, str) or not value.strip():
+    if not isinstance(value, str):
         raise InputError(f"{key} must be text in quotes, not {_shown(value)}")
+    if not value.strip():
+        raise InputError(f"{key} is empty; give it some text, or leave it out")
     if len(value) > LONGEST_TEXT:
         raise InputError(f"{key} is longer than {LONGEST_TEXT} characters")
     if re.search("[\0\ud800-\udfff]", value):

@@ -172,18 +172,13 @@ def _steps(
     outlet = (TOP_SPEED / np.sqrt(per_area)).astype(F)
     longest = 0.25 / (TOP_SPEED * np.sqrt(per_area.max())) / UNEVEN.max()  # a cell has four faces
     work = np.zeros((7, bed.size), F)
-    change, now, top, spare, ease, east, north = (
-        work[0],
-        work[1],
-        work[2],
-        work[3],
-        work[4],
-        work[5],
-        work[6],
-    )
+    change, now, top, spare = work[0], work[1], work[2], work[3]
+    ease, east, north = work[4], work[5], work[6]
     doses, count = int(np.ceil(years / SURFACE_STEP)), 0
-    for _ in range(doses):
-        start, left, even = thickness.astype(F), years / doses / UNEVEN.sum(), 0.0
+    dose = years / doses
+    _feed(thickness, change, sources, budget, dose / 2)  # half a dose at each end leaves no bias
+    for number in range(1, doses + 1):
+        start, left, even = thickness.astype(F), dose / UNEVEN.sum(), 0.0
         change[:] = 0
         while left > 0:
             for stage in range(UNEVEN.size):
@@ -194,5 +189,5 @@ def _steps(
                 _outflows(top, ease, spare, up, east, north)
                 _gather(east, north, per_area, up, even * UNEVEN[stage], change)
             left, count = left - even, count + UNEVEN.size
-        _feed(thickness, change, sources, budget, years / doses)
+        _feed(thickness, change, sources, budget, dose if number < doses else dose / 2)
     return count

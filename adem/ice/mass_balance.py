@@ -32,7 +32,8 @@ class Surface(NamedTuple):
 @inlined
 def melt(p: Parameters, celsius: float, sunlight: float, albedo: float) -> float:
     """mm a day, as a mean over the month's warmer and colder days."""
-    heat = sunlight * (1 - albedo) + p.melt_per_kelvin * celsius - p.melt_threshold
+    from_air = p.melt_per_kelvin * celsius + p.glacier_wind * max(celsius, 0.0) ** 2
+    heat = sunlight * (1 - albedo) + from_air - p.melt_threshold
     return mean_above(heat, p.melt_per_kelvin * p.weather_spread) * (DAY / FUSION_HEAT)
 
 

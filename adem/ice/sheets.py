@@ -44,6 +44,7 @@ class IceSheets:
         self._load_today = self.load(self.today)
         self.unloaded = ground.bed + isostasy.depression(p, self._load_today)
         self._lat, self._roughness = grid.lat[self.sites], ground.roughness.take(self.sites)
+        self._icy = self.cover(self.today).take(self.sites)
         self.cell_steps = 0
 
     def load(self, ice: Ice) -> np.ndarray:
@@ -76,7 +77,7 @@ class IceSheets:
         bare = (ice.bed > ice.sea) * (1 - cover)
         dusty = bare * self._on_map(albedo.dustiness(p, summer, wetness), 1.0)
         darkening = albedo.darkening(p, self._soft, dusty, ice.thawed, ice.sea, self.grid.mesh)
-        wetting = snowfall.wetting(p, self._lat, wetness, warming)
+        wetting = snowfall.lifted(p, wetness, self._icy) * snowfall.shifted(p, self._lat, warming)
         return mass_balance.Surface(
             height, p.ice_lapse_rate * height, wetting, darkening.take(sites)
         )

@@ -13,12 +13,20 @@ def wetness(precipitation: np.ndarray) -> np.ndarray:
     return (precipitation.mean(axis=0) + TRACE) / USUAL
 
 
-def wetting(p: Parameters, lat: np.ndarray, wet: np.ndarray, warming: np.ndarray) -> np.ndarray:
-    """Precipitation over its normal, after an annual `warming` since today.
+def lifted(p: Parameters, wet: np.ndarray, cover_today: np.ndarray) -> np.ndarray:
+    """Precipitation on the ice over its normal, in today's climate.
 
-    Cooling dries the north, and moves the storms to the south. An ice sheet lifts the air
-    wherever it stands, so today's contrast between wet and dry lands counts only in part.
+    An ice sheet lifts the air wherever it stands, so the contrast between wet and dry lands counts
+    only in part. The normal over today's ice has some of that lift already.
+    """
+    gain = p.snowfall_gain * wet ** (p.snowfall_power - 1)
+    return gain + p.lift_today * cover_today * (1 - gain)
+
+
+def shifted(p: Parameters, lat: np.ndarray, warming: np.ndarray) -> np.ndarray:
+    """Precipitation over today's, after an annual `warming`.
+
+    Cooling dries the north, and moves the storms to the south. Warming wets both.
     """
     poleward = np.clip((lat - p.storm_latitude) / p.storm_width, -1, 1)
-    growth = np.exp(p.snowfall_growth * poleward * warming)
-    return p.snowfall_gain * wet ** (p.snowfall_power - 1) * growth
+    return np.exp(np.where(warming < 0, p.storm_shift * poleward, p.snowfall_growth) * warming)

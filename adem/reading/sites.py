@@ -101,7 +101,9 @@ def read_sea_level(path: str) -> tuple[np.ndarray, np.ndarray]:
     """Ages in ka, in order, and metres above today's sea."""
     clocks = ("ka", "age_ka", "age", "kyr", "age_kyr", "ka_bp", "age_ka_bp", "time_ka")
     table = read_table(
-        path, lambda names: not set(names).isdisjoint(clocks), "a column `ka` or `age_ka`"
+        path,
+        lambda names: not set(names).isdisjoint(clocks),
+        "a column `ka` of ages, beside `sea_level`",
     )
     clock, names = table.find(clocks), [plain_name(name) for name in table.header]
     level = table.find(("sea_level_m", "sea_level", "sealevel", "rsl", "esl", "gmsl", "level"))
@@ -112,5 +114,7 @@ def read_sea_level(path: str) -> tuple[np.ndarray, np.ndarray]:
     if re.search(r"\b(yrs?|years?)\b", table.header[clock].lower()):
         age = age / 1000
     known = np.flatnonzero(np.isfinite(age + metres))
+    if not known.size:
+        raise InputError(f"{path} has no row with both an age and a sea level")
     known = known[np.argsort(age[known], kind="stable")]
     return age[known], metres[known]

@@ -63,10 +63,8 @@ def ice_sheets(settings: Settings) -> IceSheets:
 
 
 def glaciality(co2_ppm: float) -> float:
-    """0 at and above the pre-industrial CO2, and 1 at the last glacial maximum's."""
-    return float(
-        max(np.log(PREINDUSTRIAL_CO2 / co2_ppm), 0) / np.log(PREINDUSTRIAL_CO2 / GLACIAL_CO2)
-    )
+    """It goes with ln CO2, from 0 before industry to 1 at the last glacial maximum."""
+    return float(np.log(PREINDUSTRIAL_CO2 / co2_ppm) / np.log(PREINDUSTRIAL_CO2 / GLACIAL_CO2))
 
 
 def expected_outline(sheets: IceSheets, ice: Ice, trend: np.ndarray, ka: float) -> Outline:
@@ -117,7 +115,8 @@ class Ages:
         """The Atlantic's weakening with glacial CO2 belongs to the model's own ice."""
         settings = self.timeline.at(ka)
         if self._dynamic:
-            lost = self.sheets.p.atlantic_weakening * glaciality(settings["forcing.co2_ppm"])
+            glacial = max(glaciality(settings["forcing.co2_ppm"]), 0)
+            lost = self.sheets.p.atlantic_weakening * glacial
             settings["forcing.atlantic_transport"] *= max(1 - lost, 0)
         return settings
 

@@ -1,7 +1,7 @@
 """The ice's weather: what is observed today, plus the climate's change at 700 hPa.
 
-Fitted terms add what that level misses: the ground's answer to sunlight, and the glacial cooling
-by dust, vegetation and the sea's ice.
+Fitted terms add what that level misses: the ground's own answer to sunlight and to CO2, and the
+glacial chill of the lands that the sea keeps mild today.
 """
 
 import numpy as np
@@ -49,8 +49,7 @@ class Downscaling:
         rain = grid.remap(precipitation).take(sites, axis=1)
         self.normals = Normals(rain.astype(np.float32), self._celsius.mean(axis=0))
         self._sample = climate.interpolation(grid.lat[sites], grid.lon[sites])
-        maritime = np.maximum(_above_zonal_mean(grid.lat, celsius.mean(axis=0))[sites], 0)
-        self._glacial = self._p.glacial_cooling + self._p.maritime_cooling * maritime
+        self._maritime = np.maximum(_above_zonal_mean(grid.lat, celsius.mean(axis=0))[sites], 0)
         place = (grid.lat[sites] - LATITUDES[0]) / (LATITUDES[1] - LATITUDES[0])
         south, toward_north = place.astype(int), place % 1
         self._between = Means(np.c_[south, south + 1], np.c_[1 - toward_north, toward_north])
@@ -59,6 +58,8 @@ class Downscaling:
     def weather(self, warming: np.ndarray, insolation: np.ndarray, glaciality: float) -> Weather:
         """From the change at 700 hPa since today on the climate's grid, and `zonal_insolation`."""
         p, sun = self._p, self._between.of(insolation)
-        change = p.surface_amplification * self._sample(warming) - glaciality * self._glacial
+        change = p.surface_amplification * self._sample(warming)
+        change -= p.glacial_cooling * glaciality
+        change -= p.maritime_cooling * max(glaciality, 0) * self._maritime
         change += p.sunlight_warming / 100 * (sun - self._sun_today)
         return Weather(self._celsius + change.astype(np.float32), sun.astype(np.float32))

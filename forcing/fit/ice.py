@@ -24,9 +24,9 @@ from forcing.fit.ice_emulator import Course, Emulator, Nudge, full_run, response
 from forcing.fit.ice_misfit import Misfit
 from forcing.fit.least_squares import Problem, Values
 
-PULL = 0.3  # toward the first guesses
+PULL = 1.5  # toward the first guesses
 DAMPINGS, STRETCHES = (5, 60), (0.5, 1.1, 2.2)  # of the steps that are tried
-SHAKE = 0.01  # of the range of `melt_threshold`
+SHAKE = 0.015  # of the range of `melt_threshold`
 STEP_TOLERANCE = 2.0  # m
 SAVED = Path("ice-fit.json")
 
@@ -37,8 +37,8 @@ class Step(NamedTuple):
     reach: float  # of the trials, over the parameters' ranges
 
 
-STEPS = [Step("95km", 0.08, 0.08), Step("95km", 0.04, 0.08), Step("95km", 0, 0.06)]
-LAST_SHIFTS = -1.0, 0.0, 1.0  # W m-2 of `melt_threshold`
+STEPS = [Step("95km", 0.08, 0.05), Step("95km", 0.04, 0.04), Step("95km", 0, 0.03)]
+LAST_SHIFTS = 0.0, 0.5  # W m-2 of `melt_threshold`
 
 _shared: list = []  # forked workers find the fit here
 

@@ -177,7 +177,7 @@ class Emulator:
         states, shape, earlier = [ice], np.array(outline(sheets, ice)), None
         trend, p = 0 * shape, sheets.p
         for warming, drivers, glacial, sun in climates:
-            weakening = p.atlantic_weakening * glacial
+            weakening = p.atlantic_weakening * max(glacial, 0)
             own = _drivers(expected_outline(sheets, states[-1], trend, 1.0), weakening)
             change = (own - drivers)[self._used].astype(np.float32) @ self._response
             later = scale.weather(warming + change.reshape(warming.shape), sun, glacial)

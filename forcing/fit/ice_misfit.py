@@ -9,7 +9,7 @@ from adem.reading.gridded import read_age
 from adem.reading.series import Source
 from forcing.fit.ice_emulator import AGES, MAPPED, Course, Courses
 
-SLICES = dict(zip(MAPPED, (24, 3, 3, 10, 1, 3), strict=True))  # their weights
+SLICES = dict(zip(MAPPED, (40, 2, 2, 9, 2, 12), strict=True))  # their weights
 
 
 def northern_volume(observations: Path, ages: np.ndarray) -> np.ndarray:
