@@ -1,4 +1,4 @@
-"""The ice sheets as a whole: each process in turn, a few centuries at a time."""
+"""The ice sheets as a whole: each process in turn, about a century at a time."""
 
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from adem.ice.mass_balance import Weather
 from adem.ice.parameters import Parameters
 from adem.ice.smoothing import blurred
 
-INTERVAL = 500.0  # years at most for which the bed and the mass balance stay as they are
+INTERVAL = 125.0  # years at most for which the bed and the mass balance stay as they are
 FULL_COVER = 100.0  # m: thinner ice covers only a part of its cell
 SHELF_REACH = 100e3  # m
 

@@ -3,8 +3,8 @@
 The misfit is rough, so each Gauss-Newton step takes its slopes from trials that lie far apart.
 The trials have an emulated climate, which a full run corrects after every step.
 
-A little less melt runs away, and a little more grows nothing. So the early steps nudge the melt
-toward the observed volume, which keeps every trial informative. The last steps have no nudging.
+A little less melt runs away, and a little more grows nothing. So the first step nudges the melt
+toward the observed volume, which keeps every trial informative. The last has no nudging.
 """
 
 import json
@@ -37,8 +37,8 @@ class Step(NamedTuple):
     reach: float  # of the trials, over the parameters' ranges
 
 
-STEPS = [Step("95km", 0.08, 0.05), Step("95km", 0.04, 0.04), Step("95km", 0, 0.03)]
-LAST_SHIFTS = 0.0, 0.5  # W m-2 of `melt_threshold`
+STEPS = [Step("95km", 0.05, 0.04), Step("95km", 0, 0.03)]
+LAST_SHIFTS = -0.3, 0.3  # W m-2 of `melt_threshold`
 
 _shared: list = []  # forked workers find the fit here
 
