@@ -32,7 +32,7 @@ from adem.stepping.spinup import spin_up
 from adem.stepping.year import Stepper
 
 IMPORTS = ["-c", "import numba, xarray, netCDF4, matplotlib.pyplot"]
-FLOW_OPERATIONS, UPDATE_OPERATIONS = 90, 12  # counted for one cell of `flow` and of `_update`
+FLOW_OPERATIONS, UPDATE_OPERATIONS = 55, 12  # counted for one cell of `flow` and of `_update`
 Row = tuple[str, str, str]
 
 
@@ -116,15 +116,17 @@ def solver() -> Iterator[Row]:
     )
     update = each / sweeps / grid.interior.sum() * 1e9
     yield "Nanoseconds for one point update", "", f"{update:.2f}"
-    for limit, size in (
-        ("arithmetic, in the first-level cache", 512),
-        ("the second-level cache", 8208),
-    ):
+    for limit, each in _limits(8208):
+        yield limit, "", f"{each:.2f}"
+
+
+def _limits(cells: int) -> Iterator[tuple[str, float]]:
+    """Nanoseconds for `_update` on one cell of a tiny array, and of one with so many."""
+    for limit, size in ("arithmetic, in the first-level cache", 512), ("the caches", cells):
         stream = partial(
             _stream, aligned_zeros(7 * size).reshape(7, size), aligned_zeros(size), 1000
         )
-        best = min(seconds(stream) for _ in range(30))
-        yield f"Its limit by {limit}", "", f"{best / 1000 / size * 1e9:.2f}"
+        yield f"Its limit by {limit}", min(seconds(stream) for _ in range(30)) / 1000 / size * 1e9
 
 
 @numba.njit(fastmath=True)
@@ -157,11 +159,9 @@ def ice_flow() -> Iterator[Row]:
     given = history.sheets.conditions(at.ice, history.downscaling.normals, weather, weather, 0.0)
     advance = partial(flow.advance, at.ice.thickness, given, 1000.0)
     each = min(seconds(advance) for _ in range(10)) / advance()[2]
-    yield "Nanoseconds for one cell and step of the ice's flow", "", f"{each * 1e9:.1f}"
-    rows, x = aligned_zeros(7 * 512).reshape(7, 512).astype(float), np.zeros(512)
-    best = min(seconds(partial(_stream, rows, x, 1000)) for _ in range(30)) / 1000 / x.size
-    limit = best * FLOW_OPERATIONS / UPDATE_OPERATIONS
-    yield "Its limit by arithmetic, in double precision", "", f"{limit * 1e9:.1f}"
+    yield "Nanoseconds for one cell and step of the ice's flow", "", f"{each * 1e9:.2f}"
+    for limit, each in _limits(at.ice.thickness.size):
+        yield limit, "", f"{each * FLOW_OPERATIONS / UPDATE_OPERATIONS:.2f}"
 
 
 def python(folder: str, *arguments: str, **environment: str) -> None:

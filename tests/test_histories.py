@@ -131,6 +131,17 @@ def test_with_fixed_ice_each_age_is_near_its_own_equilibrium(orbit, lag):
 
 
 @pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("quick", [{"rim": "fixed"}, {"parameters.mixed_layer_depth": 10}])
+def test_a_steady_forcing_keeps_its_climate_when_the_sea_settles_quickly(quick):
+    steady = {"orbit_ka": 112, "co2_ppm": 230, "ch4_ppb": 600, "n2o_ppb": 250}
+    given = {"forcing": steady, "history.ice": "fixed", "history.step_years": 5000}
+    change = adem.run(
+        "last-cycle", SMALL | given | quick | {"history.to_ka": 62}
+    ).temperature_change
+    assert np.ptp(change.values) < 0.1
+
+
+@pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(
     ("name", "given"), [("last-cycle", SMALL | {"history.to_ka": 120}), ("co2-ramp", YEARS)]
 )

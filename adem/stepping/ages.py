@@ -35,6 +35,7 @@ from adem.stepping.year import Stepper
 
 YEARS_PER_KA = 2  # of climate
 HASTE = 2.0  # each year, the sea's mean drift is carried on for this many more
+HASTY_DEPTH = 60.0  # m: the least mixed layer that bears all of that
 START_TOLERANCE = 0.05  # K
 WIDEST_SPACING = 2.0  # ka between maps
 USUAL_MAPS, MOST_VALUES = 400, 25_000_000  # of one variable
@@ -65,6 +66,14 @@ def ice_sheets(settings: Settings) -> IceSheets:
 def glaciality(co2_ppm: float) -> float:
     """It goes with ln CO2, from 0 before industry to 1 at the last glacial maximum."""
     return float(np.log(PREINDUSTRIAL_CO2 / co2_ppm) / np.log(PREINDUSTRIAL_CO2 / GLACIAL_CO2))
+
+
+def _haste(settings: Settings) -> float:
+    """A fixed rim or a thin mixed layer settles the sea so fast that haste would overshoot."""
+    if settings["rim"] == "fixed":
+        return 0.0
+    depth = parameters.values(settings)["parameters.mixed_layer_depth"]
+    return float(np.clip((1 + HASTE) * depth / HASTY_DEPTH - 1, 0, HASTE))
 
 
 def expected_outline(sheets: IceSheets, ice: Ice, trend: np.ndarray, ka: float) -> Outline:
@@ -161,7 +170,7 @@ class Ages:
             ended, last_year = year[months.JULY].state, stepper.remembered(year)
             open_sea = ended["enthalpy"] > 0
             drift = np.average((ended["enthalpy"] - state["enthalpy"]) * open_sea, weights=sea)
-            state = physics.with_warmer_sea(ended, HASTE * drift * open_sea)
+            state = physics.with_warmer_sea(ended, _haste(self.settings) * drift * open_sea)
         tas = np.array([cast(TileColumns, month.columns).tas() for month in year])
         warming, anomalies = self._summary(last_year["air"], tas)
         return at._replace(
