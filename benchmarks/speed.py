@@ -176,7 +176,7 @@ def peak_memory(folder: str, *arguments: str) -> float:
     measure += "print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
     command = [sys.executable, "-c", measure, sys.executable, "-m", "adem", *arguments, "--quiet"]
     return float(subprocess.check_output(command, cwd=folder)) / (
-        1e6 if sys.platform == "darwin" else 1e3
+        1e6 if sys.platform == "darwin" else 1e6 / 1024
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from adem.basics import months
 from adem.climate.case import Fields, Physics, State
 from adem.stepping import anderson
+from adem.stepping.stacking import stacked
 from adem.stepping.year import Stepper
 
 Progress = Callable[[int, float], None]  # the year just done, and its largest change in K
@@ -66,5 +67,8 @@ def spin_up(
         if progress:
             progress(at.years, change)
         if converged or at.years >= max_years:
-            fields = stepper.stacked_fields(year)
-            return Cycle(fields, [month.state for month in year], at, change, converged)
+            fields, parts = stacked(stepper.fields, year), stacked(lambda month: month.state, year)
+            states = [{name: part[k] for name, part in parts.items()} for k in range(12)]
+            at = replace(at, last_year={name: parts[name] for name in course})
+            return Cycle(fields, states, at, change, converged)
+        del year  # or two years' work would be held at once

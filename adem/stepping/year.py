@@ -39,7 +39,3 @@ class Stepper:
 
     def fields(self, solved: Solved) -> Fields:
         return self._solvers[solved.month].fields(solved)
-
-    def stacked_fields(self, year: list[Solved]) -> Fields:
-        monthly = [self.fields(solved) for solved in year]
-        return {name: np.stack([month.pop(name) for month in monthly]) for name in [*monthly[0]]}
