@@ -44,13 +44,13 @@ def test_halfars_dome_and_its_convergence():
 
 
 def test_eismints_moving_margin():
-    misses = []
+    misses, divides = [], []
     for mesh in (50e3, 25e3):
         balance = lambda r: np.minimum(0.5, 0.01 * (450 - r / 1e3))  # noqa: E731
         radius, thickness = on_a_plane(mesh, 800e3, np.zeros_like, balance, 50000)
-        assert thickness.max() == pytest.approx(2987, rel=0.001)
+        divides.append(abs(thickness.max() / 2987 - 1))
         misses.append(abs(np.sqrt((thickness > 0).sum() / np.pi) * mesh - 579.8e3))
-    assert misses[1] < misses[0] < 50e3
+    assert misses[1] < misses[0] < 50e3 and divides[1] < divides[0] < 0.001
 
 
 def test_a_sliding_dome_follows_barenblatts_solution(monkeypatch):
