@@ -132,6 +132,7 @@ def test_quarters_without_bounds_are_not_read_in_silence():
 
 
 @given(st.integers(2, 9), st.integers(0, 99))
+@pytest.mark.slow
 def test_a_split_series_equals_the_whole_one(pieces, seed):
     rain = np.random.default_rng(seed).uniform(0, 90, 30) * (np.arange(30) % 12 > 3)
     data = series(firsts(2001, 30) + 15, REAL, values=rain + 0.1, units="mm/month")

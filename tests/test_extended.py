@@ -136,6 +136,7 @@ def test_a_prescribed_sea_anomaly_is_kept(result, physics):
         ("obliquity", 60),
     ],
 )
+@pytest.mark.slow
 def test_extreme_forcing_ends_finite_and_with_a_warning(physics, key, value):
     with pytest.warns(adem.ModelWarning) as warned:
         run = adem.run("present", {"physics": physics, "grid": "adem512", "forcing": {key: value}})

@@ -119,6 +119,7 @@ def test_the_ice_cools_the_climate_that_grew_it(icy):
 
 
 @pytest.mark.parametrize(("orbit", "lag"), [({"forcing.orbit_ka": 112}, 0.05), ({}, 0.3)])
+@pytest.mark.slow
 def test_with_fixed_ice_each_age_is_near_its_own_equilibrium(orbit, lag):
     given = {"grid": "adem512", "forcing": {"co2_ppm": 250, "ch4_ppb": 600, "n2o_ppb": 250}}
     history = adem.run("last-cycle", given | SHORT | orbit | {"history.ice": "fixed"})
@@ -132,6 +133,7 @@ def test_with_fixed_ice_each_age_is_near_its_own_equilibrium(orbit, lag):
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("quick", [{"rim": "fixed"}, {"parameters.mixed_layer_depth": 10}])
+@pytest.mark.slow
 def test_a_steady_forcing_keeps_its_climate_when_the_sea_settles_quickly(quick):
     steady = {"orbit_ka": 112, "co2_ppm": 230, "ch4_ppb": 600, "n2o_ppb": 250}
     given = {"forcing": steady, "history.ice": "fixed", "history.step_years": 5000}
@@ -145,6 +147,7 @@ def test_a_steady_forcing_keeps_its_climate_when_the_sea_settles_quickly(quick):
 @pytest.mark.parametrize(
     ("name", "given"), [("last-cycle", SMALL | {"history.to_ka": 120}), ("co2-ramp", YEARS)]
 )
+@pytest.mark.slow
 def test_the_file_is_cf_and_repeats(name, given):
     history = adem.run(name, given, output="run.nc")
     xr.testing.assert_identical(xr.load_dataset("run.nc"), history)
@@ -158,6 +161,7 @@ def test_the_file_is_cf_and_repeats(name, given):
 
 @pytest.mark.parametrize(("name", "given"), [("last-cycle", SHORT), ("co2-ramp", YEARS)])
 @pytest.mark.parametrize("again", ["the same call", "resume"])
+@pytest.mark.slow
 def test_an_interrupted_history_ends_exactly_as_an_unbroken_one(monkeypatch, name, given, again):
     monkeypatch.setattr(histories, "SHORTEST_WAIT", 0)
     monkeypatch.setattr(histories, "PATIENCE", 0)
@@ -324,6 +328,7 @@ def test_a_run_can_take_one_age_of_a_history(icy):
 
 
 @pytest.mark.parametrize("physics", ["extended", "adem1982"])
+@pytest.mark.slow
 def test_through_years_the_sea_takes_its_time(result, physics):
     given = {"grid": "adem512", "physics": physics}
     null, abrupt = (

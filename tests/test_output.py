@@ -29,6 +29,7 @@ def adem_process(*arguments, **environment):
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("name", ["adem1982", "lgm"])
+@pytest.mark.slow
 def test_the_file_passes_a_cf_checker_and_is_the_returned_dataset(name):
     run = adem.run(name, {"grid": "adem512"}, output="run.nc")
     xr.testing.assert_identical(xr.load_dataset("run.nc"), run)
@@ -76,6 +77,7 @@ def test_a_run_that_does_not_converge_exits_3_and_is_marked(command):
         ("lgm", 3, {"physics": "adem1982", "schemes.snow_cover": "robock1983"}),
     ],
 )
+@pytest.mark.slow
 def test_a_continued_run_equals_an_unbroken_one(name, years, changes):
     changes = {"grid": "adem512"} | changes
     adem.run(name, changes | {"spinup.max_years": years}, output="part.nc")

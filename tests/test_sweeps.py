@@ -51,6 +51,7 @@ def test_members_equal_single_runs(serial, result):
 
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 @pytest.mark.parametrize("method", ["fork", "spawn"])
+@pytest.mark.slow
 def test_two_cores_give_the_same(serial, monkeypatch, method):
     if method not in multiprocessing.get_all_start_methods():
         pytest.skip("this system cannot fork")

@@ -68,6 +68,7 @@ def test_a_chart_whose_sea_is_zero_scores_as_one_whose_sea_is_missing(result, mo
     assert zero == pytest.approx(missing, abs=0.01) and 0.6 < zero < 0.95
 
 
+@pytest.mark.slow
 def test_the_command_prints_the_same_numbers_both_ways_and_draws_the_papers_figures(
     result, command
 ):
