@@ -45,7 +45,6 @@ class IceSheets:
         self.unloaded = ground.bed + isostasy.depression(p, self._load_today)
         self._lat, self._roughness = grid.lat[self.sites], ground.roughness.take(self.sites)
         self._icy = self.cover(self.today).take(self.sites)
-        self.cell_steps = 0
 
     def load(self, ice: Ice) -> np.ndarray:
         return sea_level.above_flotation(ice.thickness, ice.bed, ice.sea)
@@ -122,7 +121,7 @@ class IceSheets:
         total = np.zeros((3, *self.area.shape))
         for interval in range(count):
             at = self.conditions(ice, normals, earlier, later, (interval + 0.5) / count)
-            thickness, budget, steps = flow.advance(ice.thickness, at, years / count)
+            thickness, budget, _ = flow.advance(ice.thickness, at, years / count)
             ice = ice._replace(thickness=thickness)
             ice = Ice(
                 thickness,
@@ -130,5 +129,5 @@ class IceSheets:
                 sliding.thaw(p, ice.thawed, thickness, years / count),
                 -float(self.volumes(ice).sum()) / p.northern_share,
             )
-            total, self.cell_steps = total + budget, self.cell_steps + steps
+            total += budget
         return ice, flow.Budget(*total)
